@@ -1,0 +1,117 @@
+// Package jsonwire holds what the JSON protocols share in reading other
+// people's datagrams and writing their own.
+package jsonwire
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// MaxNesting is how deep arrays and objects may stand in each other.
+const MaxNesting = 64
+
+// ErrTooDeep reports nesting past MaxNesting.
+var ErrTooDeep = fmt.Errorf("nested deeper than %d levels", MaxNesting)
+
+// Lenient reads as Python and JavaScript do: the last of a repeated name counts,
+// and broken UTF-8 is replaced.
+var Lenient = []jsontext.Options{jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)}
+
+// Trim drops the white space after a value, and the NUL that ends a C string.
+func Trim(datagram []byte) []byte {
+	end := len(datagram)
+	for end > 0 && (datagram[end-1] == 0 || isSpace(datagram[end-1])) {
+		end--
+	}
+	return datagram[:end]
+}
+
+func isSpace(c byte) bool { return c == ' ' || c == '\t' || c == '\r' || c == '\n' }
+
+// outsideStrings yields the index of each byte that is no part of a string.
+func outsideStrings(text []byte, yield func(int) bool) {
+	inString := false
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case inString && c == '\\':
+			i++
+		case c == '"':
+			inString = !inString
+		case !inString && !yield(i):
+			return
+		}
+	}
+}
+
+// TooDeep reports whether text, standing in depth levels, nests past MaxNesting.
+func TooDeep(text []byte, depth int) bool {
+	if len(text) > MaxNesting-depth {
+		outsideStrings(text, func(i int) bool {
+			switch text[i] {
+			case '[', '{':
+				depth++
+			case ']', '}':
+				depth--
+			}
+			return depth <= MaxNesting
+		})
+	}
+	return depth > MaxNesting
+}
+
+// MaskPython returns a copy of text in which Python's bare Infinity is a number
+// too large to use and its NaN is no number. Every byte keeps its place. It
+// returns nil if text has neither.
+func MaskPython(text []byte) []byte {
+	var masked []byte
+	outsideStrings(text, func(i int) bool {
+		for _, swap := range [...]struct{ word, mask string }{{"Infinity", "1e999999"}, {"NaN", `"?"`}} {
+			if text[i] == swap.word[0] && bytes.HasPrefix(text[i:], []byte(swap.word)) {
+				if masked == nil {
+					masked = bytes.Clone(text)
+				}
+				copy(masked[i:], swap.mask)
+			}
+		}
+		return true
+	})
+	return masked
+}
+
+// Unquote returns the text of a valid JSON string, without copying it if it has
+// no escapes. For any other value it returns nil.
+func Unquote(value []byte) []byte {
+	if len(value) < 2 || value[0] != '"' {
+		return nil
+	}
+	if bytes.IndexByte(value, '\\') < 0 {
+		return value[1 : len(value)-1]
+	}
+	text, _ := jsontext.AppendUnquote([]byte{}, value) // Broken UTF-8 is replaced.
+	return text
+}
+
+// Text returns a string's text, and any other value as compact JSON.
+func Text(value []byte) string {
+	if text := Unquote(value); text != nil {
+		return string(text)
+	}
+	return Compact(value)
+}
+
+// Compact returns JSON without its white space, and other text as it is.
+func Compact(text []byte) string {
+	value := jsontext.Value(bytes.Clone(text))
+	if value.Compact() != nil {
+		return string(text)
+	}
+	return string(value)
+}
+
+// AppendString appends text as a JSON string.
+func AppendString(b []byte, text string) []byte {
+	b, _ = jsontext.AppendQuote(b, text) // Broken UTF-8 is replaced.
+	return b
+}

@@ -1,0 +1,169 @@
+// Package sim runs protocols on a virtual clock and network. It uses one
+// goroutine and one seeded source, so a run can be repeated exactly.
+package sim
+
+import (
+	"bytes"
+	"container/heap"
+	"context"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"udprip/internal/node"
+)
+
+// Config describes the links.
+type Config struct {
+	Seed uint64
+	// Loss is the share of datagrams that vanish.
+	Loss float64
+	// Delay is the mean time across a link. Each datagram takes from half to one
+	// and a half times that, so they reorder. Zero means 1 ms for all, in order.
+	Delay time.Duration
+}
+
+// Network is the clock and the wires. It implements node.Clock.
+type Network struct {
+	config Config
+	random *rand.Rand
+	epoch  time.Time
+	now    time.Duration
+	events eventHeap
+	posted uint64
+	hosts  map[netip.AddrPort]*Host
+}
+
+// New returns an empty network.
+func New(config Config) *Network {
+	return &Network{
+		config: config,
+		random: rand.New(rand.NewPCG(config.Seed, 0)),
+		epoch:  time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC),
+		hosts:  map[netip.AddrPort]*Host{},
+	}
+}
+
+// Now implements node.Clock.
+func (n *Network) Now() time.Time { return n.epoch.Add(n.now) }
+
+// After implements node.Clock.
+func (n *Network) After(d time.Duration, f func()) {
+	n.posted++
+	heap.Push(&n.events, &event{n.now + max(0, d), n.posted, f})
+}
+
+// Wait implements node.Clock.
+func (n *Network) Wait(ctx context.Context, limit time.Duration, done func() bool) bool {
+	end := n.now + limit
+	for done == nil || !done() {
+		if ctx.Err() != nil {
+			return false
+		}
+		if len(n.events) == 0 || n.events[0].at > end {
+			n.now = end
+			return false
+		}
+		next := heap.Pop(&n.events).(*event)
+		n.now = next.at
+		next.run()
+	}
+	return true
+}
+
+// Sender returns the function by which the host at from sends.
+func (n *Network) Sender(from netip.AddrPort) node.Send {
+	return func(to netip.AddrPort, datagram []byte) {
+		if n.config.Loss > 0 && n.random.Float64() < n.config.Loss {
+			return
+		}
+		delay := time.Millisecond
+		if mean := n.config.Delay; mean > 0 {
+			delay = mean/2 + 1 + time.Duration(n.random.Int64N(int64(mean)))
+		}
+		datagram = bytes.Clone(datagram)
+		n.After(delay, func() {
+			if h := n.hosts[to]; h != nil {
+				h.Do(func(now time.Time) { h.protocol.Receive(now, from, datagram) })
+			}
+		})
+	}
+}
+
+// Host is a protocol running in the network: the twin of a node.Node.
+type Host struct {
+	network  *Network
+	addr     netip.AddrPort
+	protocol node.Protocol
+	armedFor time.Time
+}
+
+// Start runs a protocol at an address.
+func (n *Network) Start(addr netip.AddrPort, protocol node.Protocol) *Host {
+	h := &Host{network: n, addr: addr, protocol: protocol}
+	n.hosts[addr] = h
+	h.Do(func(time.Time) {})
+	return h
+}
+
+// Do calls f, and then does what is due. On a stopped host it does nothing.
+func (h *Host) Do(f func(now time.Time)) {
+	if h.protocol == nil {
+		return
+	}
+	now := h.network.Now()
+	f(now)
+	if !now.Before(h.protocol.Deadline()) {
+		h.protocol.Tick(now)
+	}
+	deadline := h.protocol.Deadline()
+	if !h.armedFor.IsZero() && !deadline.Before(h.armedFor) {
+		return
+	}
+	h.armedFor = deadline
+	h.network.After(deadline.Sub(now), func() {
+		if h.armedFor.Equal(deadline) {
+			h.Do(func(time.Time) { h.armedFor = time.Time{} })
+		}
+	})
+}
+
+// Close lets the protocol take its leave, and stops it.
+func (h *Host) Close() error {
+	if h.protocol != nil {
+		h.protocol.Close(h.network.Now())
+	}
+	return h.Kill()
+}
+
+// Kill stops the protocol without a word.
+func (h *Host) Kill() error {
+	if h.protocol != nil {
+		h.protocol = nil
+		delete(h.network.hosts, h.addr)
+	}
+	return nil
+}
+
+type event struct {
+	at    time.Duration
+	order uint64
+	run   func()
+}
+
+type eventHeap []*event
+
+func (h eventHeap) Len() int      { return len(h) }
+func (h eventHeap) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+func (h *eventHeap) Push(e any)   { *h = append(*h, e.(*event)) }
+
+func (h eventHeap) Less(i, j int) bool {
+	return h[i].at < h[j].at || (h[i].at == h[j].at && h[i].order < h[j].order)
+}
+
+func (h *eventHeap) Pop() any {
+	last := len(*h) - 1
+	e := (*h)[last]
+	(*h)[last], *h = nil, (*h)[:last]
+	return e
+}

@@ -1,0 +1,153 @@
+//go:build !portable
+
+package transport
+
+import (
+	"encoding/binary"
+	"net"
+	"net/netip"
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"udprip/internal/node"
+)
+
+// The batched calls are made here and not through x/net/ipv4, which allocates
+// an address for every datagram that it reads.
+
+const maxBatch = 64
+
+// mmsghdr is the kernel's struct of that name.
+type mmsghdr struct {
+	unix.Msghdr
+	size uint32
+}
+
+// vector is the argument of recvmmsg and sendmmsg.
+type vector struct {
+	headers [maxBatch]mmsghdr
+	buffers [maxBatch]unix.Iovec
+	addrs   [maxBatch]unix.RawSockaddrInet4
+}
+
+func (v *vector) setBuffer(i int, buffer []byte) {
+	v.buffers[i].Base = unsafe.SliceData(buffer)
+	v.buffers[i].SetLen(len(buffer))
+	header := &v.headers[i]
+	header.Iov, header.Iovlen = &v.buffers[i], 1
+	header.Name, header.Namelen = (*byte)(unsafe.Pointer(&v.addrs[i])), unix.SizeofSockaddrInet4
+}
+
+func (v *vector) port(i int) []byte {
+	return (*[2]byte)(unsafe.Pointer(&v.addrs[i].Port))[:]
+}
+
+func (v *vector) setAddr(i int, addr netip.AddrPort) {
+	v.addrs[i].Family, v.addrs[i].Addr = unix.AF_INET, addr.Addr().As4()
+	binary.BigEndian.PutUint16(v.port(i), addr.Port())
+}
+
+func (v *vector) addr(i int) netip.AddrPort {
+	return netip.AddrPortFrom(netip.AddrFrom4(v.addrs[i].Addr), binary.BigEndian.Uint16(v.port(i)))
+}
+
+// call runs recvmmsg or sendmmsg on the messages first..end-1. The socket does
+// not block, so the scheduler need not be told.
+func (v *vector) call(trap, fd uintptr, first, end int) (int, syscall.Errno) {
+	for {
+		n, _, errno := unix.RawSyscall6(trap, fd, uintptr(unsafe.Pointer(&v.headers[first])), uintptr(end-first), 0, 0, 0)
+		if errno != unix.EINTR {
+			return int(n), errno
+		}
+	}
+}
+
+func (u *UDP) serve(receive func([]node.Datagram)) error {
+	raw, err := u.conn.SyscallConn()
+	if err != nil {
+		return err
+	}
+	var (
+		inbox   vector
+		buffers [][]byte
+		batch   [maxBatch]node.Datagram
+		count   int
+		errno   syscall.Errno
+	)
+	read := func(fd uintptr) bool {
+		count, errno = inbox.call(unix.SYS_RECVMMSG, fd, 0, len(buffers))
+		return errno != unix.EAGAIN
+	}
+	for {
+		// The batch grows only when it was filled, so a quiet socket stays small.
+		if count == len(buffers) && count < maxBatch {
+			buffers = append(buffers, make([]byte, MaxDatagram))
+			inbox.setBuffer(count, buffers[count])
+		}
+		if err := raw.Read(read); err != nil {
+			return err
+		}
+		if errno != 0 {
+			return errno
+		}
+		for i := range count {
+			batch[i] = node.Datagram{From: inbox.addr(i), Data: buffers[i][:inbox.headers[i].size]}
+		}
+		receive(batch[:count])
+	}
+}
+
+type outbox struct {
+	vector
+	raw   syscall.RawConn
+	bytes []byte
+	count int
+	write func(fd uintptr) // Kept here so that Flush does not allocate it.
+}
+
+func (o *outbox) open(conn *net.UDPConn) (err error) {
+	o.raw, err = conn.SyscallConn()
+	return err
+}
+
+// Send implements node.Transport.
+func (u *UDP) Send(to netip.AddrPort, datagram []byte) {
+	o := &u.outbox
+	if o.count == maxBatch || len(o.bytes) > MaxDatagram {
+		u.Flush()
+	}
+	// If append moves the bytes, earlier messages still point to the old copy.
+	o.bytes = append(o.bytes, datagram...)
+	o.setBuffer(o.count, o.bytes[len(o.bytes)-len(datagram):])
+	o.setAddr(o.count, to)
+	o.count++
+}
+
+// Flush implements node.Transport.
+func (u *UDP) Flush() {
+	o := &u.outbox
+	if o.count == 0 {
+		return
+	}
+	if o.write == nil {
+		o.write = u.write
+	}
+	_ = o.raw.Control(o.write) // It fails only on a closed socket.
+	o.count, o.bytes = 0, o.bytes[:0]
+}
+
+// write drops what the kernel refuses. Waiting for room would let one
+// unreachable neighbor stall the router.
+func (u *UDP) write(fd uintptr) {
+	o := &u.outbox
+	for next := 0; next < o.count; {
+		sent, errno := o.call(unix.SYS_SENDMMSG, fd, next, o.count)
+		if errno != 0 {
+			u.sendFailed(o.addr(next), errno)
+			sent = 1
+		}
+		next += sent
+	}
+}
