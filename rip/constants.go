@@ -1,0 +1,38 @@
+package rip
+
+import "time"
+
+// Defaults and bounds of a Config.
+const (
+	DefaultPort    = 55151
+	DefaultMaxCost = 50
+	// CostLimit bounds weights and Config.MaxCost.
+	CostLimit = 1_000_000_000
+)
+
+// Timers.
+const (
+	// silentPeriods of silence cost a neighbor its routes.
+	silentPeriods = 4
+	// Changes that follow an update are gathered for between these two.
+	gatherShortest = 5 * time.Millisecond
+	gatherLongest  = 10 * time.Millisecond
+	// holdTime is the longest that a message waits for a route.
+	holdTime = time.Second
+	// capGrace lets a count to infinity pass the cost cap unremarked.
+	capGrace = 200 * time.Millisecond
+)
+
+// Limits.
+const (
+	// maxDatagram is what UDP carries, less room for a signature.
+	maxDatagram = 65400
+	// smallBuffer is all that some routers read of a datagram.
+	smallBuffer     = 1024
+	maxTrace        = 2048
+	maxDestinations = 20_000
+	maxNeighbors    = 4096
+	// maxStrangers bounds both those adopted and those remembered for hints.
+	maxStrangers = 256
+	maxHeldBytes = 1 << 20
+)

@@ -1,0 +1,98 @@
+package rip
+
+import (
+	"net/netip"
+	"time"
+)
+
+func (g *Gateway) receiveUpdate(now time.Time, from netip.Addr, m *message) {
+	n := g.sender(from, m)
+	if n == nil {
+		g.stats.Ignored++
+		return
+	}
+	g.stats.UpdatesReceived++
+	if m.badEntries > 0 {
+		g.stats.BadEntries += uint64(m.badEntries)
+		g.warn(n.ip.addr(), "skipped %d of the entries in an update from %s: not an address with a cost from 0 up", m.badEntries, n.ip)
+	}
+	why := cause{now, ByUpdate, n.ip}
+	if n.adopted {
+		g.priceStranger(n, m, why)
+	}
+	g.hear(n, why)
+	if len(g.table.slots)+len(m.offers) > maxDestinations {
+		g.sweep()
+	}
+	g.replaceOffer(n, m.offers, why)
+}
+
+// sender returns the neighbor that an update counts for, or nil.
+func (g *Gateway) sender(from netip.Addr, m *message) *neighbor {
+	source := m.source.addr()
+	switch {
+	case m.destination != g.self || m.source == g.self:
+		g.warn(from, "ignored an update from %s to %s: updates go only to a neighbor", m.source, m.destination)
+		return nil
+	// On one host, an unbound socket sends from 127.0.0.1.
+	case from != source && (!from.IsLoopback() || !source.IsLoopback()):
+		g.warn(from, "ignored an update in the name of %s that came from %s", source, from)
+		return nil
+	}
+	if n := g.neighbor(m.source); n != nil {
+		return n
+	}
+	return g.admit(m.source)
+}
+
+// priceStranger weighs an adopted link at the sender's own entry.
+func (g *Gateway) priceStranger(n *neighbor, m *message, why cause) {
+	weight := uint32(1)
+	for _, o := range m.offers {
+		if o.dest == n.ip && o.cost != unreachable {
+			weight = max(1, o.cost)
+		}
+	}
+	if weight != n.weight {
+		n.weight = weight
+		g.chooseAll(why)
+	}
+}
+
+// replaceOffer takes an update as all that the neighbor offers.
+func (g *Gateway) replaceOffer(n *neighbor, offers []offer, why cause) {
+	n.updates++
+	for _, o := range offers {
+		s, ok := g.slotForOffer(n, o)
+		if !ok || o.cost == unreachable {
+			continue
+		}
+		e := &n.entries[s]
+		e.heardIn = n.updates
+		if !e.offered || e.offer != o.cost {
+			e.setOffer(o.cost)
+			g.choose(s, why)
+		}
+	}
+	for s := range n.entries {
+		if n.entries[s].heardIn != n.updates && g.table.routes[s].dest != n.ip {
+			g.withdraw(n, slot(s), why)
+		}
+	}
+}
+
+// slotForOffer finds the place for an offer, unless it is one to pass over.
+func (g *Gateway) slotForOffer(n *neighbor, o offer) (slot, bool) {
+	if o.dest == g.self || o.dest == n.ip {
+		return 0, false
+	}
+	if s, known := g.table.slots[o.dest]; known || o.cost == unreachable {
+		return s, known
+	}
+	if len(g.table.slots) >= maxDestinations {
+		g.stats.BadEntries++
+		g.warn(n.ip.addr(), "refused a route from %s: the table is full at %d destinations", n.ip, maxDestinations)
+		return 0, false
+	}
+	return g.slotFor(o.dest), true
+}

@@ -1,0 +1,199 @@
+package rip
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"time"
+)
+
+// Neighbor is a link as [Gateway.Neighbors] reports it.
+type Neighbor struct {
+	Addr   netip.AddrPort
+	Weight int
+	// Up is whether the link is usable: added or heard within four periods.
+	Up bool
+	// Heard is the time of the last update, or zero.
+	Heard time.Time
+}
+
+type neighbor struct {
+	ip      ip4
+	addr    netip.AddrPort
+	weight  uint32
+	adopted bool // A stranger, never added.
+
+	up      bool
+	heard   time.Time
+	expires time.Time
+
+	entries []entry // By slot.
+	updates uint32  // Counts its updates, to date the entries.
+	owed    bool    // It gets an update at the next Tick.
+	// warnedSize is the limit that our updates were last reported to exceed.
+	warnedSize int
+}
+
+// Add makes a link, or changes its weight. Port zero is the network's port.
+func (g *Gateway) Add(now time.Time, addr netip.AddrPort, weight int) error {
+	ip, err := routerAddr(addr.Addr())
+	switch {
+	case err != nil:
+		return err
+	case ip == g.self:
+		return errors.New("a router cannot be its own neighbor")
+	case weight < 1 || weight > CostLimit:
+		return fmt.Errorf("the weight %d is not from 1 to %d", weight, CostLimit)
+	}
+	n := g.neighbor(ip)
+	if n == nil {
+		if n, err = g.newNeighbor(ip); err != nil {
+			return err
+		}
+	}
+	if addr.Port() != 0 {
+		n.addr = addr
+	}
+	delete(g.deleted, ip)
+	n.weight, n.adopted = uint32(weight), false
+	if !n.up {
+		g.raise(now, n)
+	}
+	g.held.learningUntil = now.Add(holdTime)
+	g.chooseAll(cause{now, ByAdd, ip})
+	return nil
+}
+
+// Del removes a link until the next Add.
+func (g *Gateway) Del(now time.Time, addr netip.Addr) error {
+	ip, _ := routerAddr(addr)
+	n := g.neighbor(ip)
+	if n == nil {
+		return fmt.Errorf("%v is not a neighbor", addr)
+	}
+	g.sayGoodbye(n)
+	g.deleted[ip] = true
+	g.lower(n, cause{now, ByDel, ip})
+	g.remove(n)
+	return nil
+}
+
+// Neighbors returns the links, sorted by address.
+func (g *Gateway) Neighbors() []Neighbor {
+	list := make([]Neighbor, len(g.neighbors))
+	for i, n := range g.neighbors {
+		list[i] = Neighbor{Addr: n.addr, Weight: int(n.weight), Up: n.up, Heard: n.heard}
+	}
+	return list
+}
+
+func (g *Gateway) neighborIndex(ip ip4) (int, bool) {
+	return slices.BinarySearchFunc(g.neighbors, ip, func(n *neighbor, ip ip4) int { return cmp.Compare(n.ip, ip) })
+}
+
+func (g *Gateway) neighbor(ip ip4) *neighbor {
+	if i, found := g.neighborIndex(ip); found {
+		return g.neighbors[i]
+	}
+	return nil
+}
+
+func (g *Gateway) newNeighbor(ip ip4) (*neighbor, error) {
+	if len(g.neighbors) == maxNeighbors {
+		return nil, fmt.Errorf("a router has at most %d neighbors", maxNeighbors)
+	}
+	g.slotFor(ip)
+	n := &neighbor{
+		ip:      ip,
+		addr:    netip.AddrPortFrom(ip.addr(), g.config.Port),
+		entries: make([]entry, len(g.table.routes)),
+	}
+	i, _ := g.neighborIndex(ip)
+	g.neighbors = slices.Insert(g.neighbors, i, n)
+	return n, nil
+}
+
+func (g *Gateway) remove(n *neighbor) {
+	i, _ := g.neighborIndex(n.ip)
+	g.neighbors = slices.Delete(g.neighbors, i, i+1)
+}
+
+// raise makes the link usable. A neighbor is priced at our weight, whatever it
+// says of itself, so the offer for its own address is ours to set.
+func (g *Gateway) raise(now time.Time, n *neighbor) {
+	n.up = true
+	s := g.slotFor(n.ip)
+	n.entries[s].setOffer(0)
+	g.keepAlive(now, n)
+	g.owe(now, n)
+}
+
+// lower takes away every route through the neighbor.
+func (g *Gateway) lower(n *neighbor, why cause) {
+	if n.up {
+		n.up = false
+		g.config.Notify(Event{Kind: NeighborDown, Peer: n.ip.addr(), Cause: why.what})
+	}
+	for s := range n.entries {
+		g.withdraw(n, slot(s), why)
+	}
+}
+
+func (g *Gateway) keepAlive(now time.Time, n *neighbor) {
+	n.expires = now.Add(silentPeriods * g.config.Period)
+	g.timers.expiry.NoLaterThan(n.expires)
+}
+
+// hear notes an update from the neighbor.
+func (g *Gateway) hear(n *neighbor, why cause) {
+	if !n.up || n.heard.IsZero() {
+		g.config.Notify(Event{Kind: NeighborUp, Peer: n.ip.addr()})
+	}
+	if !n.up {
+		g.raise(why.now, n)
+		g.choose(g.slotFor(n.ip), why)
+	}
+	// A missed update may mean a restart, with an empty table.
+	if why.now.Sub(n.heard) > g.config.Period*3/2 {
+		g.owe(why.now, n)
+	}
+	n.heard = why.now
+	g.keepAlive(why.now, n)
+}
+
+func (g *Gateway) expireSilent(now time.Time) {
+	for _, n := range slices.Clone(g.neighbors) {
+		switch {
+		case !n.up:
+		case now.Before(n.expires):
+			g.timers.expiry.NoLaterThan(n.expires)
+		default:
+			g.lower(n, cause{now, BySilence, n.ip})
+			if n.adopted {
+				g.remove(n)
+			}
+		}
+	}
+}
+
+// admit decides about an update from a router that is no neighbor. It returns
+// the new neighbor, or nil.
+func (g *Gateway) admit(ip ip4) *neighbor {
+	switch {
+	case g.deleted[ip]:
+	case g.config.AcceptStrangers && len(g.neighbors) < maxStrangers:
+		if n, err := g.newNeighbor(ip); err == nil {
+			n.adopted = true
+			return n
+		}
+	case !g.hinted[ip]:
+		if len(g.hinted) == maxStrangers {
+			clear(g.hinted)
+		}
+		g.hinted[ip] = true
+		g.config.Notify(Event{Kind: Stranger, Peer: ip.addr()})
+	}
+	return nil
+}

@@ -1,0 +1,199 @@
+package rip
+
+import (
+	"math"
+	"net/netip"
+	"slices"
+	"time"
+)
+
+// Route is the best way to a destination. Via holds every next hop of least
+// cost, sorted, and is empty if there is no way.
+type Route struct {
+	Dest netip.Addr
+	Cost int
+	Via  []netip.Addr
+}
+
+// slot numbers a destination. It indexes table.routes and each neighbor's
+// entries, so the whole table is a few flat arrays.
+type slot int32
+
+const unreachable = math.MaxUint32
+
+type table struct {
+	slots   map[ip4]slot
+	routes  []route
+	free    []slot
+	changed []slot // Since the last updates.
+}
+
+// route is derived from the neighbors' entries, by choose alone.
+type route struct {
+	dest ip4
+	cost uint32 // Valid if hops > 0.
+	hops uint16 // How many entries are next hops.
+
+	changed     bool // It is in table.changed.
+	capped      bool // It has offers, but all above the cap.
+	capReported bool
+}
+
+// entry is what passed between us and one neighbor about one destination.
+type entry struct {
+	offer   uint32 // Its cost, if offered.
+	heardIn uint32 // The update that last named it.
+	told    uint32 // Our cost as it knows it, or zero for none.
+	offered bool
+	nextHop bool
+}
+
+func (e *entry) setOffer(cost uint32) { e.offer, e.offered = cost, true }
+
+// Routes returns the reachable destinations, sorted by address.
+func (g *Gateway) Routes() []Route {
+	var routes []Route
+	for s, r := range g.table.routes {
+		if r.hops > 0 {
+			routes = append(routes, g.export(slot(s)))
+		}
+	}
+	slices.SortFunc(routes, func(a, b Route) int { return a.Dest.Compare(b.Dest) })
+	return routes
+}
+
+// Route returns the route to dest, and whether there is one.
+func (g *Gateway) Route(dest netip.Addr) (Route, bool) {
+	ip, _ := routerAddr(dest)
+	if s, known := g.table.slots[ip]; known && g.table.routes[s].hops > 0 {
+		return g.export(s), true
+	}
+	return Route{Dest: dest}, false
+}
+
+func (g *Gateway) export(s slot) Route {
+	r := &g.table.routes[s]
+	route := Route{Dest: r.dest.addr()}
+	for _, n := range g.neighbors {
+		if n.entries[s].nextHop {
+			route.Cost, route.Via = int(r.cost), append(route.Via, n.ip.addr())
+		}
+	}
+	return route
+}
+
+func (g *Gateway) slotFor(dest ip4) slot {
+	t := &g.table
+	s, known := t.slots[dest]
+	if known {
+		return s
+	}
+	if last := len(t.free) - 1; last >= 0 {
+		s, t.free = t.free[last], t.free[:last]
+	} else {
+		s = slot(len(t.routes))
+		t.routes = append(t.routes, route{})
+		for _, n := range g.neighbors {
+			n.entries = append(n.entries, entry{})
+		}
+	}
+	t.slots[dest], t.routes[s] = s, route{dest: dest}
+	return s
+}
+
+// sweep frees the slots of destinations that nobody speaks of any more.
+func (g *Gateway) sweep() {
+	t := &g.table
+	for s, r := range t.routes {
+		inUse := func(n *neighbor) bool { return n.entries[s].offered || n.entries[s].told != 0 }
+		if r.dest == 0 || r.hops > 0 || r.changed || slices.ContainsFunc(g.neighbors, inUse) {
+			continue
+		}
+		delete(t.slots, r.dest)
+		t.routes[s], t.free = route{}, append(t.free, slot(s))
+		for _, n := range g.neighbors {
+			n.entries[s] = entry{}
+		}
+	}
+}
+
+func (g *Gateway) withdraw(n *neighbor, s slot, why cause) {
+	if e := &n.entries[s]; e.offered {
+		e.offered = false
+		g.choose(s, why)
+	}
+}
+
+// costVia is our weight for the link plus the neighbor's offer.
+func (n *neighbor) costVia(s slot) uint32 {
+	if e := &n.entries[s]; e.offered {
+		return n.weight + e.offer
+	}
+	return unreachable
+}
+
+func (g *Gateway) chooseAll(why cause) {
+	for s := range g.table.routes {
+		g.choose(slot(s), why)
+	}
+}
+
+// choose makes next hops of all neighbors that offer the least cost.
+func (g *Gateway) choose(s slot, why cause) {
+	r := &g.table.routes[s]
+	best := uint32(unreachable)
+	for _, n := range g.neighbors {
+		best = min(best, n.costVia(s))
+	}
+	reachable := best <= uint32(g.config.MaxCost)
+	g.noteCapped(why.now, r, !reachable && best != unreachable)
+
+	changed := reachable && best != r.cost
+	r.cost, r.hops = best, 0
+	for _, n := range g.neighbors {
+		e, nextHop := &n.entries[s], reachable && n.costVia(s) == best
+		changed = changed || nextHop != e.nextHop
+		if e.nextHop = nextHop; nextHop {
+			r.hops++
+		}
+	}
+	if changed {
+		g.stats.RouteChanges++
+		g.advertiseSoon(why.now, s)
+		g.held.recheck(why.now, &g.timers.hold)
+		g.config.Notify(Event{Kind: RouteChanged, Route: g.export(s), Cause: why.what, Peer: why.peer.addr()})
+	}
+}
+
+// pickNextHop returns one of the next hops, uniformly at random, or nil.
+func (g *Gateway) pickNextHop(dest ip4) *neighbor {
+	s, known := g.table.slots[dest]
+	if !known || g.table.routes[s].hops == 0 {
+		return nil
+	}
+	skip := g.random.IntN(int(g.table.routes[s].hops))
+	for _, n := range g.neighbors {
+		if n.entries[s].nextHop {
+			if skip--; skip < 0 {
+				return n
+			}
+		}
+	}
+	return nil
+}
+
+func (g *Gateway) noteCapped(now time.Time, r *route, capped bool) {
+	if capped && !r.capped {
+		g.timers.capped.NoLaterThan(now.Add(capGrace))
+	}
+	r.capped, r.capReported = capped, capped && r.capReported
+}
+
+func (g *Gateway) reportCapped() {
+	for s := range g.table.routes {
+		if r := &g.table.routes[s]; r.capped && !r.capReported {
+			r.capReported = true
+			g.config.Notify(Event{Kind: Capped, Route: Route{Dest: r.dest.addr(), Cost: int(r.cost)}})
+		}
+	}
+}
