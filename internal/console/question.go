@@ -1,0 +1,112 @@
+package console
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	answerTime = 3 * time.Second
+	// lingerTime is how long quit waits for answers.
+	lingerTime = 1500 * time.Millisecond
+)
+
+type topic string
+
+const (
+	askTrace topic = "trace"
+	askTable topic = "table"
+)
+
+// question is a message of ours that expects an answer.
+type question struct {
+	topic  topic
+	target string
+	asked  time.Time
+	asJSON bool
+	// failed reports that there will be no answer.
+	failed func(why string)
+}
+
+// questions are those still open, oldest first. The wire has no ids, so an
+// answer belongs to the oldest that it fits.
+type questions struct {
+	mu   sync.Mutex
+	open []*question
+}
+
+func (qs *questions) add(q *question) {
+	qs.mu.Lock()
+	defer qs.mu.Unlock()
+	qs.open = append(qs.open, q)
+}
+
+// close removes and returns the first question that fits, or nil. If why is not
+// empty, the question has failed.
+func (qs *questions) close(fits func(*question) bool, why string) *question {
+	qs.mu.Lock()
+	defer qs.mu.Unlock()
+	i := slices.IndexFunc(qs.open, fits)
+	if i < 0 {
+		return nil
+	}
+	q := qs.open[i]
+	qs.open = slices.Delete(qs.open, i, i+1)
+	if why != "" {
+		q.failed(why)
+	}
+	return q
+}
+
+func about(t topic, target string) func(*question) bool {
+	return func(q *question) bool { return q.topic == t && q.target == target }
+}
+
+func (qs *questions) any(fits func(*question) bool) bool {
+	qs.mu.Lock()
+	defer qs.mu.Unlock()
+	return slices.ContainsFunc(qs.open, fits)
+}
+
+// ask sends a question. It waits for the answer only in a lab.
+func (c *Console) ask(ctx context.Context, q *question, send func(Router, time.Time) error) error {
+	var failure error
+	if q.failed = c.log; c.InLab {
+		q.failed = func(why string) { failure = errors.New(why) }
+	}
+	this := func(other *question) bool { return other == q }
+	err := c.Do(func(r Router, now time.Time) error {
+		q.asked = now
+		c.questions.add(q)
+		return send(r, now)
+	})
+	if err != nil {
+		c.questions.close(this, "")
+		return err
+	}
+	giveUp := func() { c.questions.close(this, q.unanswered()) }
+	if !c.InLab {
+		c.Clock.After(answerTime, giveUp)
+		return nil
+	}
+	c.Clock.Wait(ctx, answerTime, func() bool { return !c.questions.any(this) })
+	giveUp()
+	return failure
+}
+
+func (q *question) unanswered() string {
+	return fmt.Sprintf("%s %s: no answer came", q.topic, q.target)
+}
+
+// Linger waits briefly for the answers that are still under way.
+func (c *Console) Linger(ctx context.Context) {
+	all := func(*question) bool { return true }
+	c.Clock.Wait(ctx, lingerTime, func() bool { return !c.questions.any(all) })
+	for q := c.questions.close(all, ""); q != nil; q = c.questions.close(all, "") {
+		c.log(q.unanswered())
+	}
+}

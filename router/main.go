@@ -1,0 +1,63 @@
+// Router is a UDPRIP distance-vector router with an interactive shell.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"udprip/internal/display"
+)
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// failure is an error while running. Any other error is the caller's: a wrong
+// argument or a bad file.
+type failure struct{ error }
+
+func main() { os.Exit(run(os.Args[1:])) }
+
+func run(args []string) int {
+	root := rootCommand()
+	root.SetArgs(args)
+	err := root.Execute()
+	if err == nil {
+		return 0
+	}
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(os.Stderr, "router:", display.Escape(line))
+	}
+	if _, whileRunning := errors.AsType[failure](err); whileRunning {
+		return exitFailure
+	}
+	return exitUsage
+}
+
+func rootCommand() *cobra.Command {
+	root := vectorCommand()
+	root.Version = version()
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+	})
+	return root
+}
+
+func version() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "unknown"
+	}
+	release := info.Main.Version
+	if release == "(devel)" || release == "" {
+		release = "0.1.0-dev"
+	}
+	return fmt.Sprintf("%s (udprip, %s)", release, info.GoVersion)
+}

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/fatih/color"
+
+	"udprip/internal/console"
+	"udprip/internal/display"
+	"udprip/internal/node"
+	"udprip/shell"
+)
+
+// openShell returns the process's shell, and a context that ends on a signal to
+// stop. At a terminal, Ctrl-C is the shell's to handle.
+func openShell() (*shell.Shell, context.Context, context.CancelFunc) {
+	sh := shell.New(os.Stdin, os.Stdout, os.Stderr)
+	signal.Ignore(syscall.SIGPIPE)
+	signals := []os.Signal{syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // As under nohup.
+		signals = append(signals, syscall.SIGHUP)
+	}
+	if sh.Interactive() {
+		signal.Notify(make(chan os.Signal, 1), os.Interrupt) // Between two commands it must not kill.
+	} else {
+		color.NoColor = true
+		signals = append(signals, os.Interrupt)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	return sh, ctx, stop
+}
+
+// attend runs the shell beside a node until quit, a signal or the node's
+// failure. The end of piped input is none of these.
+func attend(ctx context.Context, sh *shell.Shell, startup shell.Script, running *node.Node, linger func(context.Context)) error {
+	ctx, cancel := context.WithCancel(ctx)
+	go func() {
+		<-running.Done()
+		cancel()
+	}()
+	err := sh.Run(ctx, startup)
+	if errors.Is(err, io.EOF) {
+		<-ctx.Done()
+		err = nil
+	}
+	linger(ctx)
+	err = errors.Join(err, running.Close())
+	sh.Close(ctx)
+	if err != nil {
+		return failure{err}
+	}
+	return nil
+}
+
+// session is one router with a shell, whatever its protocol and transport.
+type session struct {
+	console  *console.Console
+	commands func(*console.Console) shell.Table
+	startup  string
+	banner   string
+	listen   func(warn func(error)) (node.Transport, error)
+	start    func(now time.Time, send node.Send) (console.Router, error)
+}
+
+func (s session) run() error {
+	sh, ctx, stop := openShell()
+	defer stop()
+	c := s.console
+	c.Out, c.Clock = sh, node.SystemClock{}
+	commands := s.commands(c)
+	sh.Commands = func() shell.Table { return commands }
+	sh.Prompt = func() string { return display.Name(display.Escape(c.Name)) + "> " }
+
+	c.Do = func(func(console.Router, time.Time) error) error { return errors.New("the router has not started") }
+	var script shell.Script
+	if s.startup != "" {
+		var err error
+		if script, err = sh.Load(s.startup); err != nil {
+			return err
+		}
+	}
+	carrier, err := s.listen(c.Warn)
+	if err != nil {
+		return failure{err}
+	}
+	router, err := s.start(time.Now(), carrier.Send)
+	if err != nil {
+		return errors.Join(err, carrier.Close())
+	}
+	c.Counters = func() []node.Counter {
+		return append(carrier.Counters(), node.Counter{Name: "output_dropped", Value: sh.Dropped()})
+	}
+	running := node.Start(router, carrier)
+	c.Do = func(f func(console.Router, time.Time) error) (err error) {
+		running.Do(func(now time.Time) { err = f(router, now) })
+		return err
+	}
+	if sh.Interactive() {
+		sh.Print(s.banner + ` Type "help" for the commands.`)
+	}
+	return attend(ctx, sh, script, running, c.Linger)
+}

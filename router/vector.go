@@ -1,0 +1,95 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"udprip/internal/console"
+	"udprip/internal/display"
+	"udprip/internal/node"
+	"udprip/internal/transport"
+	"udprip/rip"
+)
+
+type vectorOptions struct {
+	config     rip.Config
+	traceField string
+	verbose    bool
+	// The spelling of the course's test scripts, in the order of the arguments.
+	named [3]string
+}
+
+func vectorCommand() *cobra.Command {
+	var o vectorOptions
+	cmd := &cobra.Command{
+		Use:   "router <ip> <period> [startup] [port]",
+		Short: "A UDPRIP distance-vector router with a shell",
+		Long: `A UDPRIP distance-vector router with a shell.
+
+  ip       the router's IPv4 address; on Linux, any of 127.0.0.0/8 will do
+  period   seconds between updates, such as 2 or 0.5
+  startup  a file of shell commands to run first
+  port     the UDP port of the whole network (default 55151)
+
+In the shell, "add <ip> <weight>" makes a link, "del <ip>" removes it,
+"trace <ip>" shows a path, and "help" lists the rest.`,
+		Example: `  router 127.0.1.1 2
+  router 127.0.1.1 2 startup-examples/line/127.0.1.1.txt`,
+		Args: cobra.ArbitraryArgs,
+		RunE: o.run,
+	}
+	flags := cmd.Flags()
+	flags.IntVar(&o.config.MaxCost, "max-cost", rip.DefaultMaxCost, "highest `cost` that is reachable")
+	flags.BoolVar(&o.config.AcceptStrangers, "accept-strangers", false, "make a neighbor of any router that sends an update")
+	flags.StringVar(&o.traceField, "trace-field", "routers", "`name` of the list in our traces: routers or hops")
+	flags.BoolVarP(&o.verbose, "verbose", "v", false, "log route changes")
+	flags.StringVar(&o.named[0], "addr", "", "the `ip`, as a flag")
+	flags.StringVar(&o.named[1], "update-period", "", "the `period`, as a flag")
+	flags.StringVar(&o.named[2], "startup-commands", "", "the `startup` file, as a flag")
+	return cmd
+}
+
+func (o *vectorOptions) run(cmd *cobra.Command, args []string) error {
+	for i, value := range o.named {
+		if value != "" {
+			args = slices.Insert(args, min(i, len(args)), value)
+		}
+	}
+	at, err := parsePlace(args)
+	switch {
+	case err != nil && len(args) > 0 && !strings.ContainsAny(args[0], ".:"):
+		var modes []string
+		for _, sub := range cmd.Commands() {
+			modes = append(modes, sub.Name())
+		}
+		return errors.New(err.Error() + display.Suggest(args[0], modes))
+	case err != nil:
+		return err
+	case o.config.MaxCost < 1 || o.config.MaxCost > rip.CostLimit:
+		return fmt.Errorf("--max-cost %d is not from 1 to %d", o.config.MaxCost, rip.CostLimit)
+	case o.traceField != "routers" && o.traceField != "hops":
+		return fmt.Errorf("--trace-field is routers or hops, not %s", display.Quote(o.traceField))
+	}
+	config := o.config
+	config.Addr, config.Port, config.Period = at.addr.Addr(), at.addr.Port(), at.period
+	config.TraceHops = o.traceField == "hops"
+	c := &console.Console{
+		Name: config.Addr.String(), Names: console.Addresses{}, Scale: console.Scale{Max: rip.CostLimit},
+		Period: at.period, Verbose: o.verbose,
+	}
+	return session{
+		console:  c,
+		commands: console.VectorCommands,
+		startup:  at.startup,
+		banner:   fmt.Sprintf("Routing on %s, with updates every %g s.", at.addr, at.period.Seconds()),
+		listen:   func(warn func(error)) (node.Transport, error) { return transport.ListenUDP(at.addr, warn) },
+		start: func(now time.Time, send node.Send) (console.Router, error) {
+			return console.NewVector(now, config, c.Names, send, c.Handle)
+		},
+	}.run()
+}

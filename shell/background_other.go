@@ -1,0 +1,5 @@
+//go:build !unix
+
+package shell
+
+func inBackground() bool { return false }
