@@ -75,18 +75,20 @@ func (g *Gateway) sendWholeTable(n *neighbor) {
 	case fitted < len(listed):
 		slices.SortStableFunc(listed, func(a, b slot) int { return cmp.Compare(n.entries[a].told, n.entries[b].told) })
 		update, fitted = g.plainUpdate(n, listed)
-		g.warnOfSize(n, maxDatagram, "%d routes do not fit in one datagram, and plain UDPRIP cannot split an update: %s gets the nearest %d", len(listed), n.ip, fitted)
-	case len(update) > smallBuffer && !n.heard.IsZero():
-		g.warnOfSize(n, smallBuffer, "updates to %s have grown past %d bytes, which is all that some routers read", n.ip, smallBuffer)
+		if n.firstPast(maxDatagram) {
+			g.warn(n.ip.addr(), "%d routes do not fit in one datagram, and plain UDPRIP cannot split an update: %s gets the nearest %d", len(listed), n.ip, fitted)
+		}
+	case len(update) > smallBuffer && !n.heard.IsZero() && n.firstPast(smallBuffer):
+		g.config.Notify(Event{Kind: Outgrown, Peer: n.ip.addr()})
 	}
 	g.sendUpdate(n, update)
 }
 
-func (g *Gateway) warnOfSize(n *neighbor, limit int, format string, args ...any) {
-	if n.warnedSize < limit {
-		n.warnedSize = limit
-		g.warn(n.ip.addr(), format, args...)
-	}
+// firstPast reports whether our updates exceed this size for the first time.
+func (n *neighbor) firstPast(size int) bool {
+	first := n.warnedSize < size
+	n.warnedSize = max(n.warnedSize, size)
+	return first
 }
 
 // plainUpdate lists as many of the slots as fit, and says how many that was.

@@ -43,6 +43,9 @@ const (
 	// Warning: Text says what was wrong with traffic from or to Peer. There may
 	// be one for every datagram.
 	Warning
+	// Outgrown: our updates to Peer have passed the 1,024 bytes that are all
+	// some routers read. It is reported once.
+	Outgrown
 )
 
 // Cause is why a route changed or a neighbor was lost.

@@ -23,6 +23,8 @@ type Config struct {
 	Period time.Duration
 	// MaxCost is the highest cost that is reachable. Zero means DefaultMaxCost.
 	MaxCost int
+	// Plain turns the loop-free extension off.
+	Plain bool
 	// AcceptStrangers makes a neighbor of any router that sends an update.
 	AcceptStrangers bool
 	// TraceHops calls the list in our traces "hops" instead of "routers".

@@ -38,13 +38,15 @@ func vectorCommand() *cobra.Command {
 
 In the shell, "add <ip> <weight>" makes a link, "del <ip>" removes it,
 "trace <ip>" shows a path, and "help" lists the rest.`,
-		Example: `  router 127.0.1.1 2
+		Example: `  router lab
+  router 127.0.1.1 2
   router 127.0.1.1 2 startup-examples/line/127.0.1.1.txt`,
 		Args: cobra.ArbitraryArgs,
 		RunE: o.run,
 	}
 	flags := cmd.Flags()
 	flags.IntVar(&o.config.MaxCost, "max-cost", rip.DefaultMaxCost, "highest `cost` that is reachable")
+	flags.BoolVar(&o.config.Plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
 	flags.BoolVar(&o.config.AcceptStrangers, "accept-strangers", false, "make a neighbor of any router that sends an update")
 	flags.StringVar(&o.traceField, "trace-field", "routers", "`name` of the list in our traces: routers or hops")
 	flags.BoolVarP(&o.verbose, "verbose", "v", false, "log route changes")

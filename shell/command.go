@@ -75,8 +75,8 @@ type Args struct {
 	rest    string
 	err     error
 	command Command
-	// choices collects what could stand at the end of the line.
-	choices []string
+	// choices collects the sources of what could stand at the end of the line.
+	choices []func() []string
 }
 
 // Arg reads one word with parse. What names it in errors, and choices, which
@@ -94,9 +94,7 @@ func Arg[T any](a *Args, what string, parse func(string) (T, error), choices fun
 	case err != nil:
 		a.err = err
 	default:
-		if choices != nil {
-			a.choices = append(a.choices, choices()...)
-		}
+		a.offer(choices)
 		a.missing(what)
 	}
 	return value
@@ -107,10 +105,14 @@ func Optional[T any](a *Args, fallback T, parse func(string) (T, error), choices
 	if a.More() {
 		return Arg(a, "", parse, nil)
 	}
-	if a.err == nil && choices != nil {
-		a.choices = append(a.choices, choices()...)
-	}
+	a.offer(choices)
 	return fallback
+}
+
+func (a *Args) offer(choices func() []string) {
+	if a.err == nil && choices != nil {
+		a.choices = append(a.choices, choices)
+	}
 }
 
 func (a *Args) missing(what string) {
@@ -141,9 +143,7 @@ func (a *Args) Flag(name string) bool {
 		}
 		rest = after
 	}
-	if a.err == nil {
-		a.choices = append(a.choices, name)
-	}
+	a.offer(func() []string { return []string{name} })
 	return false
 }
 

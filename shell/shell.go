@@ -21,6 +21,8 @@ type Shell struct {
 	Commands func() Table
 	// Prompt returns the prompt for a terminal.
 	Prompt func() string
+	// Echo prints each piped line after the prompt, which makes a transcript.
+	Echo bool
 
 	in       io.Reader
 	terminal *terminal // Nil unless a person types and reads.
@@ -128,7 +130,10 @@ func (s *Shell) Run(ctx context.Context, startup Script) error {
 			return err
 		}
 		defer s.terminal.restore()
-		read, file = func() (string, error) { return s.terminal.read(s.Prompt()) }, ""
+		read = func() (string, error) { return s.terminal.read(s.Prompt()) }
+	}
+	if s.terminal != nil || s.Echo {
+		file = "" // The line stands right above its error.
 	}
 	for number := 1; ; number++ {
 		if s.terminal != nil {
@@ -141,6 +146,7 @@ func (s *Shell) Run(ctx context.Context, startup Script) error {
 			return nil
 		case err == nil:
 			action, err = s.table().Parse(line)
+			s.echo(line, action != nil || err != nil)
 		case !errors.Is(err, textfile.ErrLongLine):
 			return io.EOF
 		}
@@ -150,6 +156,15 @@ func (s *Shell) Run(ctx context.Context, startup Script) error {
 		if action != nil && !s.perform(ctx, step{file, number, action}) {
 			return nil
 		}
+	}
+}
+
+func (s *Shell) echo(line string, isCommand bool) {
+	if s.Echo && s.terminal == nil {
+		if line = display.Escape(line); isCommand {
+			line = s.Prompt() + line
+		}
+		s.Print(line)
 	}
 }
 
@@ -198,6 +213,14 @@ func (s *Shell) perform(ctx context.Context, step step) bool {
 // Print writes a command's output as one or more lines. It loses nothing: if
 // the reader falls far behind, the next command waits.
 func (s *Shell) Print(text string) { s.out.put(text+"\n", false) }
+
+// Progress shows a line at a terminal, until the next call replaces it. A
+// command ends by showing the empty line.
+func (s *Shell) Progress(line string) {
+	if s.terminal != nil {
+		s.out.put("\x1b[2K"+display.Escape(line)+"\r", true)
+	}
+}
 
 // Announce writes one line that arrived unasked, with its control characters
 // escaped. It may be called from any goroutine and never blocks: if the reader

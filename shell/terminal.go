@@ -101,10 +101,14 @@ func (t Table) complete(line string) (partial string, candidates []string) {
 	partial = strings.TrimLeftFunc(partial, unicode.IsSpace)
 	args := &Args{rest: line[:len(line)-len(partial)]}
 	args.Command(t)
-	for _, choice := range args.choices {
+	var choices []string
+	for _, source := range args.choices {
+		choices = append(choices, source()...)
+	}
+	for _, choice := range choices {
 		written := words.Quote(choice)
 		fits := len(written) >= len(partial) && strings.EqualFold(written[:len(partial)], partial)
-		if fits && (partial != "" || !strings.HasPrefix(choice, "--") || len(args.choices) == 1) {
+		if fits && (partial != "" || !strings.HasPrefix(choice, "--") || len(choices) == 1) {
 			candidates = append(candidates, written)
 		}
 	}

@@ -54,10 +54,6 @@ func (c *Console) known() []string {
 	return slices.Compact(names)
 }
 
-func (c *Console) action(f func(Router, time.Time) error) shell.Action {
-	return func(context.Context) error { return c.Do(f) }
-}
-
 func (c *Console) add(a *shell.Args) shell.Action {
 	peer := shell.Arg(a, "a router", func(word string) (Peer, error) {
 		peer, err := c.Names.Resolve(word)
@@ -67,17 +63,30 @@ func (c *Console) add(a *shell.Args) shell.Action {
 		return peer, err
 	}, c.known)
 	weight := shell.Arg(a, "a weight", c.Scale.Parse, nil)
-	return c.action(func(r Router, now time.Time) error { return r.Add(now, peer, weight) })
+	return func(context.Context) error {
+		if c.BeforeAdd != nil {
+			c.BeforeAdd(weight)
+		}
+		return c.Do(func(r Router, now time.Time) error { return r.Add(now, peer, weight) })
+	}
 }
 
 func (c *Console) del(a *shell.Args) shell.Action {
 	peer := c.peer(a)
-	return c.action(func(r Router, now time.Time) error { return r.Del(now, peer) })
+	return func(context.Context) error {
+		return c.Do(func(r Router, now time.Time) error { return r.Del(now, peer) })
+	}
 }
 
 func (c *Console) send(a *shell.Args) shell.Action {
 	peer, text := c.peer(a), a.Text("a text")
-	return c.action(func(r Router, now time.Time) error { return r.Send(now, peer, text) })
+	send := func(r Router, now time.Time) error { return r.Send(now, peer, text) }
+	return func(ctx context.Context) error {
+		if c.Roommate != nil && c.Roommate(peer) {
+			return c.ask(ctx, &question{topic: askSend, target: peer.Name}, send)
+		}
+		return c.Do(send)
+	}
 }
 
 func (c *Console) trace(a *shell.Args) shell.Action {

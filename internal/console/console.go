@@ -30,11 +30,13 @@ type Console struct {
 	Do func(f func(r Router, now time.Time) error) error
 	// Counters adds figures from outside the protocol to stats.
 	Counters func() []node.Counter
+	// BeforeAdd, if set, is told the weight of a link that is about to be added.
+	BeforeAdd func(Cost)
 	// Verbose logs route changes.
 	Verbose bool
-	// InLab means that other routers share the shell: logs name the router, and
-	// a question waits for its answer.
-	InLab bool
+	// Roommate is set in a lab, and tells which routers share the shell. There,
+	// logs name the router, and a command waits for its message to arrive.
+	Roommate func(Peer) bool
 
 	questions       questions
 	hints, warnings Throttle
@@ -61,6 +63,10 @@ func (c *Console) Handle(e Event) {
 		}
 	case Hint:
 		c.hints.Log(c.Clock.Now(), c.log, e.Text)
+	case Caution:
+		if peer, err := c.Names.Resolve(e.Peer); err != nil || c.Roommate == nil || !c.Roommate(peer) {
+			c.hints.Log(c.Clock.Now(), c.log, e.Text)
+		}
 	case Warning:
 		c.warnings.Log(c.Clock.Now(), c.log, e.Text)
 	}
@@ -78,7 +84,7 @@ func (c *Console) announce(forPerson, forPipe string) {
 }
 
 func (c *Console) log(line string) {
-	if c.InLab {
+	if c.Roommate != nil {
 		line = c.Name + ": " + line
 	}
 	c.Out.Log(line)
@@ -108,14 +114,15 @@ func (c *Console) showTrace(e Event) {
 }
 
 func (c *Console) showAbsent(e Event) {
-	what, line := askTable, fmt.Sprintf("a message to %s ended at %s, which has no route there", e.Target, e.Peer)
+	fits := func(q *question) bool { return q.target == e.Target && (q.topic == askTrace) == (len(e.Path) > 0) }
+	line := fmt.Sprintf("a message to %s ended at %s, which has no route there", e.Target, e.Peer)
 	switch {
 	case e.Target == "":
 		line = fmt.Sprintf("%s has no route for a message of ours: %s", e.Peer, display.Quote(e.Text))
 	case len(e.Path) > 0:
-		what, line = askTrace, fmt.Sprintf("the trace to %s ended at %s, which has no route there: %s", e.Target, e.Peer, describePath(e.Path))
+		line = fmt.Sprintf("the trace to %s ended at %s, which has no route there: %s", e.Target, e.Peer, describePath(e.Path))
 	}
-	if c.questions.close(about(what, e.Target), line) == nil {
+	if c.questions.close(fits, line) == nil {
 		c.warnings.Log(c.Clock.Now(), c.log, line)
 	}
 }

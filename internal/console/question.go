@@ -20,6 +20,7 @@ type topic string
 const (
 	askTrace topic = "trace"
 	askTable topic = "table"
+	askSend  topic = "send"
 )
 
 // question is a message of ours that expects an answer.
@@ -75,7 +76,7 @@ func (qs *questions) any(fits func(*question) bool) bool {
 // ask sends a question. It waits for the answer only in a lab.
 func (c *Console) ask(ctx context.Context, q *question, send func(Router, time.Time) error) error {
 	var failure error
-	if q.failed = c.log; c.InLab {
+	if q.failed = c.log; c.Roommate != nil {
 		q.failed = func(why string) { failure = errors.New(why) }
 	}
 	this := func(other *question) bool { return other == q }
@@ -89,7 +90,7 @@ func (c *Console) ask(ctx context.Context, q *question, send func(Router, time.T
 		return err
 	}
 	giveUp := func() { c.questions.close(this, q.unanswered()) }
-	if !c.InLab {
+	if c.Roommate == nil {
 		c.Clock.After(answerTime, giveUp)
 		return nil
 	}
@@ -98,7 +99,13 @@ func (c *Console) ask(ctx context.Context, q *question, send func(Router, time.T
 	return failure
 }
 
+// Arrived tells the Console that a roommate has received a payload from it.
+func (c *Console) Arrived(at string) { c.questions.close(about(askSend, at), "") }
+
 func (q *question) unanswered() string {
+	if q.topic == askSend {
+		return fmt.Sprintf("send %s: the message was lost", q.target)
+	}
 	return fmt.Sprintf("%s %s: no answer came", q.topic, q.target)
 }
 

@@ -21,7 +21,7 @@ func (c *Console) table(a *shell.Args) shell.Action {
 	asJSON, peer := a.Flag("--json"), c.peer(a)
 	return func(ctx context.Context) error {
 		return c.ask(ctx, &question{topic: askTable, target: peer.Name, asJSON: asJSON}, func(r Router, now time.Time) error {
-			v := r.(*Vector)
+			v := as[*Vector](r)
 			return v.renamed(v.AskTable(now, peer.Addr.Addr()))
 		})
 	}

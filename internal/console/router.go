@@ -23,6 +23,14 @@ type Router interface {
 	Stats() []node.Counter
 }
 
+// as returns a protocol's own Router, which the lab may have wrapped.
+func as[R Router](r Router) R {
+	if wrapper, ok := r.(interface{ Unwrap() Router }); ok {
+		r = wrapper.Unwrap()
+	}
+	return r.(R)
+}
+
 // Peer is another router. Its port is zero unless the user named one.
 type Peer struct {
 	Name string
@@ -66,5 +74,6 @@ const (
 	RouteChanged                  // Route changed because of Text, which concerns Peer.
 	Detail                        // Text is of interest with -v.
 	Hint                          // Text is said once.
+	Caution                       // A Hint that matters if Peer is someone else's router.
 	Warning                       // Text may be said very often.
 )

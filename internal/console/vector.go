@@ -48,6 +48,8 @@ func (v *Vector) translate(e rip.Event) {
 		event.Kind, event.Text = Hint, fmt.Sprintf("ignoring updates from %s, which is not a neighbor; to link, type: add %s 1", event.Peer, words.Quote(event.Peer))
 	case rip.Capped:
 		event.Kind, event.Text = Hint, fmt.Sprintf("%s counts as unreachable: its cost of %d is above the cap of %d; raise that with --max-cost", v.name(e.Route.Dest), e.Route.Cost, v.maxCost)
+	case rip.Outgrown:
+		event.Kind, event.Text = Caution, fmt.Sprintf("updates to %s have grown past 1024 bytes, which is all that some routers read", event.Peer)
 	case rip.Warning:
 		event.Kind, event.Text = Warning, rename(v.names, e.Text, strings.Clone)
 	}
@@ -87,6 +89,12 @@ func (v *Vector) Add(now time.Time, peer Peer, weight Cost) error {
 		v.notify(Event{Kind: Hint, Text: fmt.Sprintf("the link to %s carries nothing: its weight of %d is above the cap of %d; raise that with --max-cost", peer.Name, weight, v.maxCost)})
 	}
 	return v.renamed(err)
+}
+
+// SetMaxCost changes the cost cap.
+func (v *Vector) SetMaxCost(now time.Time, cost Cost) error {
+	v.maxCost = cost
+	return v.Gateway.SetMaxCost(now, int(cost))
 }
 
 // Del implements Router.

@@ -193,9 +193,17 @@ func wideEncoding(head string) encoding.Encoding {
 // files were joined), zero-width spaces and the end-of-file mark of DOS.
 var invisible = strings.NewReplacer("\ufeff", "", "\u200b", "", "\x1a", "")
 
+// clean takes each byte that is not UTF-8 as Windows-1252, which also serves a
+// file that was edited in both.
 func clean(line []byte) string {
-	if !utf8.Valid(line) {
-		line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // Every byte decodes.
+	var text strings.Builder
+	for len(line) > 0 {
+		r, size := utf8.DecodeRune(line)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(line[0])
+		}
+		text.WriteRune(r)
+		line = line[size:]
 	}
-	return invisible.Replace(string(line))
+	return invisible.Replace(text.String())
 }

@@ -33,6 +33,12 @@ func TestEveryWayToSaveGivesTheSameText(t *testing.T) {
 	}
 }
 
+func TestAStrayByteLeavesTheUTF8AroundItAlone(t *testing.T) {
+	file, err := Decode("f", strings.NewReader("café ol\xe9"))
+	Must(t, err)
+	Equal(t, file.Text, "café olé\n")
+}
+
 func TestWhatIsNoTextFileIsRefused(t *testing.T) {
 	_, err := Decode("f", strings.NewReader("ok\nPK\x03\x04\x00\x00"))
 	Fails(t, err, "f:2: this is not a text file")

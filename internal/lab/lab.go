@@ -1,0 +1,212 @@
+// Package lab runs a whole network of routers, lets its user break it, and
+// tells when it is right again.
+package lab
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"sync"
+	"time"
+
+	"udprip/internal/console"
+	"udprip/internal/display"
+	"udprip/internal/lab/sim"
+	"udprip/internal/lab/topology"
+	"udprip/internal/transport"
+	"udprip/rip"
+)
+
+// Output is where the lab writes. A shell.Shell is one.
+type Output interface {
+	console.Output
+	Progress(line string)
+}
+
+// Config describes a lab.
+type Config struct {
+	Topology *topology.Topology
+	Protocol Protocol
+	Period   time.Duration
+	// Port zero is UDPRIP's port or, if that is taken, a free one.
+	Port uint16
+	// Without names the routers that the user runs.
+	Without []string
+	// Sim is nil for real sockets.
+	Sim  *sim.Config
+	Seed uint64
+}
+
+// Lab is a running network. Its commands must not run concurrently.
+type Lab struct {
+	config  Config
+	out     Output
+	network network
+	random  *rand.Rand
+	names   *names
+	members []*member
+	maxCost console.Cost
+	started time.Time
+	current *member // Chosen by use.
+
+	// mu guards what the routers' goroutines touch. They take it while they hold
+	// their own lock, so no router may be called under it.
+	mu       sync.Mutex
+	observer *observer
+	tally    tally
+	watching func(*member) bool
+}
+
+// ErrStart is wrapped by errors that are not the caller's fault.
+var ErrStart = errors.New("cannot start the lab")
+
+// New starts the routers.
+func New(config Config, out Output) (*Lab, error) {
+	routers := config.Topology.Routers
+	l := &Lab{
+		config:   config,
+		out:      out,
+		network:  sockets{},
+		random:   rand.New(rand.NewPCG(config.Seed, 2)),
+		names:    newNames(routers),
+		maxCost:  max(rip.DefaultMaxCost, config.Topology.CostBound()),
+		observer: newObserver(len(routers)),
+	}
+	if config.Sim != nil {
+		l.network, l.out = simulator{sim.New(*config.Sim)}, lossless{out}
+	}
+	for i, router := range routers {
+		l.members = append(l.members, newMember(l, i, router))
+	}
+	for _, name := range config.Without {
+		m, err := l.find(name)
+		if err != nil {
+			return nil, fmt.Errorf("--without: %w", err)
+		}
+		m.leaveOutside()
+	}
+	if err := l.startAll(); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrStart, err)
+	}
+	for _, m := range l.members {
+		if m.outside {
+			m.explainStart()
+		}
+	}
+	return l, nil
+}
+
+// lossless prints all that the simulator produces, however slow the reader.
+type lossless struct{ Output }
+
+func (o lossless) Announce(line string) { o.Print(display.Escape(line)) }
+
+// startAll binds every address before any router speaks, so none is missed.
+func (l *Lab) startAll() error {
+	const attempts, lowPort, ports = 20, 20000, 10000
+	anyPort := l.config.Port == 0 && len(l.config.Without) == 0
+	l.config.Port = cmp.Or(l.config.Port, rip.DefaultPort)
+	plugs, err := l.attachAll()
+	for try := 0; anyPort && errors.Is(err, transport.ErrInUse) && try < attempts; try++ {
+		l.config.Port = uint16(lowPort + rand.IntN(ports))
+		plugs, err = l.attachAll()
+	}
+	if err != nil {
+		return err
+	}
+	l.started = l.network.Now()
+	l.tally = tally{since: l.started, disturbed: l.started}
+	for _, m := range l.members {
+		if !m.outside {
+			err = errors.Join(err, m.start(plugs[m]))
+		}
+	}
+	if err != nil {
+		l.Close()
+	}
+	return err
+}
+
+func (l *Lab) attachAll() (map[*member]plug, error) {
+	plugs := map[*member]plug{}
+	for _, m := range l.members {
+		if m.outside {
+			continue
+		}
+		p, err := m.attach()
+		if err != nil {
+			for _, p := range plugs {
+				_ = p.release()
+			}
+			return nil, err
+		}
+		plugs[m] = p
+	}
+	return plugs, nil
+}
+
+// Close stops the routers. Only routers outside the lab are left to take leave of.
+func (l *Lab) Close() {
+	l.watch(nil)
+	for _, m := range l.members {
+		if m.host == nil {
+			continue
+		}
+		stop := m.host.Kill
+		if len(l.config.Without) > 0 {
+			stop = m.host.Close
+		}
+		if err := stop(); err != nil {
+			l.out.Log(err.Error())
+		}
+	}
+}
+
+func (l *Lab) locked(f func()) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	f()
+}
+
+func (l *Lab) find(word string) (*member, error) {
+	i, err := l.names.find(word)
+	if err != nil {
+		return nil, err
+	}
+	return l.members[i], nil
+}
+
+func (l *Lab) at(addr netip.Addr) *member {
+	if i, known := l.names.byAddr[addr]; known {
+		return l.members[i]
+	}
+	return nil
+}
+
+// raiseCap keeps the cost cap above every path, now that a link has this weight.
+func (l *Lab) raiseCap(weight console.Cost) {
+	bound := 2 * weight
+	l.locked(func() {
+		for _, m := range l.members {
+			bound += max(heaviest(m.startup), heaviest(l.observer.links[m.index]))
+		}
+	})
+	if bound = min(bound, rip.CostLimit); bound <= l.maxCost {
+		return
+	}
+	l.maxCost = bound
+	for _, m := range l.members {
+		if router, ok := m.Router.(capped); ok && m.host != nil {
+			m.host.Do(func(now time.Time) { _ = router.SetMaxCost(now, bound) }) // It is within the limit.
+		}
+	}
+}
+
+func heaviest(links weights) (weight console.Cost) {
+	for _, w := range links {
+		weight = max(weight, w)
+	}
+	return weight
+}

@@ -1,0 +1,64 @@
+package lab
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"udprip/internal/lab/sim"
+)
+
+// stormy opens a small random network, with or without loss and delay.
+func stormy(t *rapid.T, protocol Protocol) bench {
+	seed := rapid.Uint64Range(1, 1<<20).Draw(t, "seed")
+	links := &sim.Config{
+		Seed:  seed,
+		Loss:  rapid.SampledFrom([]float64{0, 0.1}).Draw(t, "loss"),
+		Delay: rapid.SampledFrom([]time.Duration{0, 5 * time.Millisecond, 40 * time.Millisecond}).Draw(t, "delay"),
+	}
+	source := fmt.Sprint(rapid.SampledFrom([]string{"random:", "ring:"}).Draw(t, "shape"), rapid.IntRange(3, 12).Draw(t, "routers"))
+	return open(t, source, Config{Protocol: protocol, Sim: links, Seed: seed})
+}
+
+// storm makes random changes with random pauses. Those that do not apply, such
+// as killing the dead, fail and change nothing.
+func (b bench) storm(t *rapid.T) (loops int) {
+	router, weight := rapid.SampledFrom(b.names.list), rapid.IntRange(1, 9)
+	pause := rapid.SampledFrom([]string{"0", "0", "1ms", "8ms", "50ms", "0.5", "3", "5"})
+	for range rapid.IntRange(1, 3).Draw(t, "rounds") {
+		for range rapid.IntRange(3, 15).Draw(t, "changes") {
+			var links []Link
+			b.locked(func() { links = b.links() })
+			link := rapid.SampledFrom(links).Draw(t, "link")
+			x, y, z := b.names.list[link.A], b.names.list[link.B], router.Draw(t, "router")
+			switch change := rapid.SampledFrom([]string{"cut", "mend", "weight", "link", "del", "kill", "start", "restart"}).Draw(t, "change"); change {
+			case "cut", "mend":
+				b.try("%s %s %s", change, x, y)
+			case "del":
+				b.try("at %s del %s", x, y)
+			case "kill", "start":
+				b.try("%s %s", change, z)
+			case "restart":
+				b.try("kill %s", z)
+				b.run("sleep %s", pause.Draw(t, "down"))
+				b.run("start %s", z)
+			default:
+				if change == "link" && z != x {
+					y = z
+				}
+				b.run("weight %s %s %d %d", x, y, weight.Draw(t, "weight"), weight.Draw(t, "back"))
+			}
+			b.run("sleep %s", pause.Draw(t, "pause"))
+		}
+		loops += b.settled().Loops
+	}
+	return loops
+}
+
+func TestEveryProtocolSettlesAfterAStorm(t *testing.T) {
+	for name, protocol := range protocols {
+		t.Run(name, rapid.MakeCheck(func(t *rapid.T) { stormy(t, protocol).storm(t) }))
+	}
+}

@@ -1,0 +1,66 @@
+package lab
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+
+	"udprip/internal/console"
+	"udprip/internal/node"
+	"udprip/rip"
+	"udprip/shell"
+)
+
+// Protocol is all that the lab knows of a routing protocol.
+type Protocol interface {
+	// Start makes a router without links.
+	Start(Setup) (console.Router, error)
+	Commands(*console.Console) shell.Table
+	// CommandLine starts the same router as a program, with a startup file.
+	CommandLine(s Setup, startup string) string
+}
+
+// Setup is what a router is started with.
+type Setup struct {
+	Now     time.Time
+	Addr    netip.AddrPort
+	Period  time.Duration
+	MaxCost console.Cost
+	Seed    uint64
+	Names   console.Names
+	Send    node.Send
+	Notify  func(console.Event)
+}
+
+func (s Setup) arguments(startup string) string {
+	return fmt.Sprintf("%s %g %s %d", s.Addr.Addr(), s.Period.Seconds(), startup, s.Addr.Port())
+}
+
+// capped is a router whose protocol has a cost cap.
+type capped interface {
+	SetMaxCost(time.Time, console.Cost) error
+}
+
+// Vector is the distance-vector protocol.
+type Vector struct{ Plain bool }
+
+// Start implements Protocol.
+func (v Vector) Start(s Setup) (console.Router, error) {
+	config := rip.Config{Addr: s.Addr.Addr(), Port: s.Addr.Port(), Period: s.Period, MaxCost: int(s.MaxCost), Seed: s.Seed, Plain: v.Plain}
+	return console.NewVector(s.Now, config, s.Names, s.Send, s.Notify)
+}
+
+// Commands implements Protocol.
+func (Vector) Commands(c *console.Console) shell.Table { return console.VectorCommands(c) }
+
+// CommandLine implements Protocol.
+func (v Vector) CommandLine(s Setup, startup string) string {
+	line := "router " + s.arguments(startup)
+	if s.MaxCost > rip.DefaultMaxCost {
+		line += fmt.Sprint(" --max-cost ", s.MaxCost)
+	}
+	if v.Plain {
+		line += " --plain"
+	}
+	return line
+}

@@ -1,0 +1,160 @@
+package lab
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"time"
+
+	"udprip/internal/console"
+	"udprip/internal/display"
+	"udprip/internal/node"
+	"udprip/shell"
+)
+
+// tally is what has happened since the previous settle.
+type tally struct {
+	since                  time.Time
+	disturbed              time.Time // The first change to the network, or zero.
+	changed                time.Time // The last change to a route, or zero.
+	messages, bytes, loops int
+}
+
+// Report is the outcome of a settle, with figures since the previous one.
+type Report struct {
+	Settled bool
+	// Elapsed runs until the tables were right.
+	Elapsed time.Duration
+	// Took leaves out the idle time before the network was disturbed and after
+	// the last route changed.
+	Took                   time.Duration
+	Messages, Bytes, Loops int
+}
+
+// JSON is the line of settle --json.
+func (r Report) JSON() string {
+	return console.Object{}.With("settled", strconv.FormatBool(r.Settled)).
+		With("seconds", strconv.FormatFloat(r.Elapsed.Round(time.Microsecond).Seconds(), 'f', -1, 64)).
+		With("messages", strconv.Itoa(r.Messages)).With("bytes", strconv.Itoa(r.Bytes)).With("loops", strconv.Itoa(r.Loops)).String()
+}
+
+func (r Report) String() string {
+	outcome := display.Good("settled") + " in " + display.Duration(r.Took)
+	if !r.Settled {
+		outcome = display.Warn("not settled")
+	}
+	return fmt.Sprintf("%s: %s, %s, %s", outcome, display.Count(r.Messages, "message"), display.Count(r.Bytes, "byte"), display.Count(r.Loops, "loop"))
+}
+
+// Settle runs the network until every table equals the reference, or for limit.
+func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
+	begin := l.network.Now()
+	l.refreshReference()
+	defer l.out.Progress("")
+	progress := l.progress()
+	look := func() (wrong int, changed time.Time) {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		return l.observer.wrong, l.tally.changed
+	}
+	var report Report
+	for end := l.network.Now().Add(limit); !report.Settled; {
+		right := l.network.Wait(ctx, max(0, end.Sub(l.network.Now())), func() bool {
+			wrong, _ := look()
+			progress(wrong)
+			return wrong == 0
+		})
+		if !right || ctx.Err() != nil {
+			break
+		}
+		// Tables can be right by chance, with stale news still on its way.
+		report.Settled = !l.network.Wait(ctx, l.calm(), func() bool {
+			wrong, _ := look()
+			return wrong > 0
+		})
+	}
+	l.locked(func() {
+		t, now := l.tally, l.network.Now()
+		report.Messages, report.Bytes, report.Loops, report.Elapsed = t.messages, t.bytes, t.loops, now.Sub(t.since)
+		if report.Settled {
+			report.Elapsed = node.Later(begin, t.changed).Sub(t.since)
+			report.Took = max(0, t.changed.Sub(node.Later(t.since, t.disturbed)))
+		}
+		l.tally = tally{since: now}
+	})
+	return report
+}
+
+// calm is how long tables must stay right: time to gather and cross a link, twice.
+func (l *Lab) calm() time.Duration {
+	calm := 25 * time.Millisecond
+	if l.config.Sim != nil {
+		calm += 3 * l.config.Sim.Delay
+	}
+	return calm
+}
+
+// refreshReference computes outside the lock, for routers must not wait for it.
+func (l *Lab) refreshReference() {
+	var arcs [][]arc
+	l.locked(func() {
+		if l.observer.reference == nil {
+			arcs = l.observer.working()
+		}
+	})
+	if arcs != nil {
+		reference := newReference(arcs)
+		l.locked(func() { l.observer.setReference(reference) })
+	}
+}
+
+func (l *Lab) progress() func(wrong int) {
+	const interval = 100 * time.Millisecond
+	if !l.out.Interactive() {
+		return func(int) {}
+	}
+	begin, shown := l.network.Now(), time.Now()
+	return func(wrong int) {
+		if time.Since(shown) >= interval {
+			shown = time.Now()
+			l.out.Progress(fmt.Sprintf("%.1f s: %s wrong", l.network.Now().Sub(begin).Seconds(), display.Count(wrong, "route")))
+		}
+	}
+}
+
+func (l *Lab) settle(a *shell.Args) shell.Action {
+	asJSON := a.Flag("--json")
+	limit := shell.Optional(a, max(30*time.Second, 20*l.config.Period), console.ParseSeconds, nil)
+	return func(ctx context.Context) error {
+		report := l.Settle(ctx, limit)
+		if asJSON {
+			l.out.Print(report.JSON())
+		} else {
+			l.out.Print(report.String())
+		}
+		if report.Settled {
+			return nil
+		}
+		return fmt.Errorf("%s still wrong after %g s", display.Count(l.showDifferences(), "route"), limit.Seconds())
+	}
+}
+
+// showDifferences logs the first wrong entries, and returns how many there are.
+func (l *Lab) showDifferences() int {
+	const most = 20
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	o, scale, shown := l.observer, l.config.Topology.Scale, 0
+	for router, table := range o.tables {
+		for dest, entry := range table {
+			if !entry.wrong || shown == most {
+				continue
+			}
+			shown++
+			has := console.Route{Cost: console.Cost(entry.cost), Via: l.names.all(entry.via)}
+			want := console.Route{Cost: console.Cost(o.reference.costs[router][dest]), Via: l.names.all(o.reference.appendVia(nil, router, dest))}
+			l.out.Log(fmt.Sprintf("%s to %s: has %s; should have %s", l.names.list[router], l.names.list[dest], scale.Describe(has), scale.Describe(want)))
+		}
+	}
+	return o.wrong
+}

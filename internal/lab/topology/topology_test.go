@@ -1,0 +1,175 @@
+package topology
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	. "udprip/internal/testkit"
+	"udprip/internal/textfile"
+)
+
+// describe writes each router as name(neighbor=weight …).
+func describe(t *Topology) string {
+	var routers []string
+	for _, r := range t.Routers {
+		var links []string
+		for _, link := range r.Links {
+			links = append(links, t.Routers[link.To].Name+"="+t.Scale.Format(link.Weight))
+		}
+		routers = append(routers, r.Name+"("+strings.Join(links, " ")+")")
+	}
+	return strings.Join(routers, " ")
+}
+
+func load(t *testing.T, name, text string) (*Topology, error) {
+	path := filepath.Join(t.TempDir(), name)
+	Must(t, os.WriteFile(path, []byte(text), 0o600))
+	return Load(path, 1)
+}
+
+func TestLinkLists(t *testing.T) {
+	const ab, cities = "A(B=1.5) B(A=1.5 C=2) C(B=3)", "New York(São Paulo=5) São Paulo(New York=5 Lima=1) Lima(São Paulo=1)"
+	for text, want := range map[string]string{
+		"A B 1.5\nB C 2 3": ab,
+		"\ufeff# c\r\n\r\nA,B,1.50,\r\n,,,\r\nB, C, 2, 3":             ab,
+		"sep=;\nA;B;1,5\nB;C;2;3":                                     ab,
+		"A\tB\t1,5\nB\tC\t2\nC\tB\t3":                                 ab,
+		"from,to,weight,back\nA,B,\"1,5\"\nB,C,2,3":                   ab,
+		"cost,note,to,from,back\n1.5,old one,B,A\n2,x,C,B,3":          ab,
+		"A B cost\nA B 1.5\nB C 2 3":                                  ab,
+		"Our campus\nA B 1.5\nB C 2 3":                                ab,
+		"A map of the campus, 2024\nA B 1.5\nB C 2 3":                 ab,
+		"Campus\n\nvon;nach;Gewicht\nA;B;1.5\nB;C;2;3":                ab,
+		"A B 1.5\nA B 4\nA A 1\nB C 2 3":                              ab,
+		"'New York' “São Paulo” 5\n\"São Paulo\" Lima":                cities,
+		"Source,Target,Weight\nNew York,São Paulo,5\nSão Paulo,Lima,": cities,
+		"source target\n1 2\n3 4":                                     "1(2=1) 2(1=1) 3(4=1) 4(3=1)",
+		"A B\nC D 2":                                                  "A(B=1) B(A=1) C(D=2) D(C=2)",
+		"src dst\ndst x":                                              "src(dst=1) dst(src=1 x=1) x(dst=1)",
+	} {
+		topology, err := load(t, "links.txt", text)
+		if err != nil || describe(topology) != want {
+			t.Errorf("%q: %v", text, err)
+			Equal(t, describe(topology), want)
+		}
+	}
+}
+
+func TestBadFilesNameTheLineAndTheCause(t *testing.T) {
+	for text, want := range map[string]string{
+		"":                             ":1: there are no routers",
+		"A B heavy\nB C 1":             `:1: the weight "heavy"`,
+		"A B x\nC D 1":                 `:1: the weight "x"`,
+		"Xx Y -1\nB C 1":               `:1: the weight "-1"`,
+		"A B 1\nB C 0":                 `:2: the weight "0"`,
+		"A B 1\n\nC":                   `:3: "C" stands alone`,
+		"A B 1\nB C 1 2 3":             `:2: "3" is one field too many`,
+		"A B 1\nB C 1,5":               `:2: "1,5" may be one weight or two`,
+		"A;B;1\nB;C;1,500":             `:2: the comma in "1,500"`,
+		"from,to,cost\nNew York,B,n/a": `:2: the weight "n/a"`,
+		"A,B,1\nB,C,,2":                `:2: a cell is empty`,
+		"A B 1\n\"B C 1":               `:2: the quote`,
+		"A B 9e8\nB C 9e8":             `the weights are too large`,
+		"graph [\n node [ id 1 ":       `:2: the [ after "node" is not closed`,
+		"graph [\n node [ id ] ]":      `:2: "id" has no value`,
+		"graph [\n node [ x 1 ] ]":     `:2: this node has no id`,
+		"graph [\n\n label \"x ]":      `:3: this string is not closed`,
+		"graph [ node [ id 1 ]\n node [ id 1 ] ]":                       `:2: the id "1" is used twice`,
+		"graph [ node [ id 1 ] edge [ source 1\n target 7 ] ]":          `:2: the target "7" is no node's id`,
+		"graph [ node [ id 1 ] edge [ source 1 target 1\n dist NAN ] ]": `:2: the dist "NAN"`,
+		"graph [" + strings.Repeat(" a [", 100):                         "nested deeper",
+	} {
+		_, err := load(t, "net.txt", text)
+		Fails(t, err, "net.txt", want)
+	}
+}
+
+const zoo = `Creator "someone"
+graph [ multigraph 1 # a comment
+  node [ id 0 label "R&amp;D &#233;" Longitude -1.5 Latitude 50 ]
+  node [ id 1 label "None" ] node [ id 2 label "None" graphics [ x 1 y 2 ] ]
+  node [ id 3 ] node [ id 4 label "Far
+    away" ]
+  edge [ source 0 target 1 dist 2.25 ] edge [ source 1 target 0 dist 7 ]
+  edge [ source 1 target 2 dist 0.0 ] edge [ source 2 target 2 dist 1 ]
+  edge [ source 3 target 4 ]
+]`
+
+func TestGML(t *testing.T) {
+	topology, err := load(t, "zoo.gml", zoo)
+	Must(t, err)
+	Equal(t, describe(topology), "R&D é(None_1=2.25) None_1(R&D é=2.25 None_2=0.01) None_2(None_1=0.01) 3(Far away=1) Far away(3=1)")
+	Equal(t, *topology.Routers[0].Place, Place{-1.5, 50, true})
+	Equal(t, *topology.Routers[2].Place, Place{1, 2, false})
+	Contains(t, fmt.Sprint(topology.Notes), "2 names", "weight 1 to 1 edge", "1 link from a router to itself", "1 parallel link", "from 0 to 0.01")
+
+	topology, err = load(t, "d.gml", `graph [ directed 1 node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 weight 1 ] edge [ source 1 target 0 weight 5 ] ]`)
+	Must(t, err)
+	Equal(t, describe(topology), "0(1=1) 1(0=5)")
+}
+
+func TestWeightsAreRoundedOnlyAloud(t *testing.T) {
+	topology, err := load(t, "links.txt", "A B 0.1234567891")
+	Must(t, err)
+	Equal(t, describe(topology), "A(B=0.123457) B(A=0.123457)")
+	Contains(t, fmt.Sprint(topology.Notes), "rounded the weights to 6 decimals")
+}
+
+func TestFolders(t *testing.T) {
+	dir := t.TempDir()
+	write := func(name, text string) { Must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600)) }
+	write("README.md", "hello")
+	write("127.0.1.10", "ADD 127.0.1.9 2.0\r\nadd 127.0.1.7 1\r\ndel 127.0.1.7\r\ntrace 127.0.1.9")
+	write("127.0.1.9.txt", "add 127.0.1.10 3")
+	write("127.0.1.9.txt~", "old")
+	topology, err := Load(dir, 1)
+	Must(t, err)
+	Equal(t, describe(topology), "127.0.1.9(127.0.1.10=3) 127.0.1.10(127.0.1.9=2)")
+	Equal(t, topology.Routers[1].Addr.String(), "127.0.1.10")
+	write("127.0.1.8", "\nadd 127.0.1.9")
+	_, err = Load(dir, 1)
+	Fails(t, err, `127.0.1.8:2: "add" needs a weight`)
+}
+
+func TestGeneratorsAndExamples(t *testing.T) {
+	for source, want := range map[string]string{
+		"line:1": "r1()", "ring:2": "r1(r2=1) r2(r1=1)", "ring:3": "r1(r2=1 r3=1) r2(r1=1 r3=1) r3(r2=1 r1=1)",
+		"star:3": "r1(r2=1 r3=1) r2(r1=1) r3(r1=1)", "grid:2x2": "r1(r2=1 r3=1) r2(r1=1 r4=1) r3(r1=1 r4=1) r4(r2=1 r3=1)",
+	} {
+		topology, err := Load(source, 1)
+		Must(t, err)
+		Equal(t, describe(topology), want)
+	}
+	for _, source := range []string{"ring:0", "ring:x", "grid:3", "grid:100x100", "line:99999", "rign:3"} {
+		_, err := Load(source, 1)
+		Fails(t, err, source)
+	}
+	Equal(t, Examples(), []string{"asymmetric", "fish", "hub", "line", "mesh", "ring"})
+	for _, source := range append(Examples(), "random:3", "random:50") {
+		topology, err := Load(source, 1)
+		Must(t, err)
+		Equal(t, topology.Notes, nil)
+	}
+}
+
+func FuzzFiles(f *testing.F) {
+	f.Add(zoo)
+	f.Add("Title\nfrom;to;cost\nA;\"B b\";1,5\nA C 2 3 # c")
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, read := range []func(textfile.File) (*Topology, error){readGML, readList} {
+			topology, err := read(textfile.File{Name: "f", Text: text})
+			if err != nil {
+				Contains(t, err.Error(), "f:")
+				continue
+			}
+			for i, router := range topology.Routers {
+				for _, link := range router.Links {
+					Equal(t, link.To != i && link.Weight >= 1, true)
+				}
+			}
+		}
+	})
+}

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"udprip/internal/console"
+)
+
+// parsedFlag is a flag that one of our own parsers reads.
+type parsedFlag[T comparable] struct {
+	value *T
+	kind  string
+	parse func(string) (T, error)
+}
+
+func (f parsedFlag[T]) Type() string { return f.kind }
+
+func (f parsedFlag[T]) String() string {
+	var zero T
+	if *f.value == zero {
+		return "" // Help then shows no default.
+	}
+	return fmt.Sprint(*f.value)
+}
+
+func (f parsedFlag[T]) Set(word string) (err error) {
+	*f.value, err = f.parse(word)
+	return err
+}
+
+func seconds(d *time.Duration) parsedFlag[time.Duration] {
+	return parsedFlag[time.Duration]{d, "seconds", console.ParseSeconds}
+}
+
+func interval(d *time.Duration) parsedFlag[time.Duration] {
+	return parsedFlag[time.Duration]{d, "seconds", parseInterval}
+}
+
+func share(p *float64) parsedFlag[float64] {
+	return parsedFlag[float64]{p, "share", func(word string) (float64, error) {
+		number, percent := strings.CutSuffix(word, "%")
+		value, ok := console.ParseDecimal(number)
+		if percent {
+			value /= 100
+		}
+		if !ok || value > 1 {
+			return 0, errors.New("not a share from 0 to 1, such as 0.1 or 10%")
+		}
+		return value, nil
+	}}
+}

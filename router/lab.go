@@ -1,0 +1,109 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"udprip/internal/display"
+	"udprip/internal/lab"
+	"udprip/internal/lab/sim"
+	"udprip/internal/lab/topology"
+	"udprip/shell"
+)
+
+type labOptions struct {
+	config           lab.Config
+	links            sim.Config
+	plain, sim, echo bool
+}
+
+func labCommand() *cobra.Command {
+	o := labOptions{config: lab.Config{Period: time.Second}}
+	cmd := &cobra.Command{
+		Use:   "lab [topology]",
+		Short: "Run a whole network, break it and watch it heal",
+		Long: `Run a whole network, break it and watch it heal.
+
+The topology is one of:
+  an example    ` + strings.Join(topology.Examples(), ", ") + ` (the default is fish)
+  a generator   line:N, ring:N, star:N, grid:NxM, random:N
+  a link list   a file of lines "A B [weight [weight back]]"
+  a GML file    as from the Internet Topology Zoo, TopoHub or NetworkX
+  a folder      of startup files, each named for its router's address`,
+		Example: `  router lab fish
+  echo settle | router lab random:100 --sim --loss 0.1`,
+		Args:              cobra.MaximumNArgs(1),
+		RunE:              o.run,
+		ValidArgsFunction: cobra.FixedCompletions(topology.Examples(), cobra.ShellCompDirectiveDefault),
+	}
+	flags := cmd.Flags()
+	flags.Var(interval(&o.config.Period), "period", "time between updates")
+	flags.BoolVar(&o.plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
+	flags.StringArrayVar(&o.config.Without, "without", nil, "leave the router with this `name` for you to run; may be repeated")
+	flags.Uint16Var(&o.config.Port, "port", 0, "UDP `port` (default 55151, or a free one if that is taken)")
+	flags.BoolVar(&o.echo, "echo", false, "print piped commands and their output as a terminal would show them")
+	flags.BoolVar(&o.sim, "sim", false, "run on a virtual clock and network")
+	flags.Uint64Var(&o.config.Seed, "seed", 1, "`number` that fixes the simulator's chances and random:N")
+	flags.Var(share(&o.links.Loss), "loss", "with --sim, datagrams lost, as 0.1 or 10%")
+	flags.Var(seconds(&o.links.Delay), "delay", "with --sim, mean time across a link, as 0.02 or 20ms")
+	return cmd
+}
+
+func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
+	switch {
+	case o.sim && len(o.config.Without) > 0:
+		return errors.New("--without needs real sockets; leave out --sim")
+	case !o.sim && (cmd.Flags().Changed("loss") || cmd.Flags().Changed("delay")):
+		return errors.New("--loss and --delay need --sim")
+	case o.sim:
+		o.links.Seed = o.config.Seed
+		o.config.Sim = &o.links
+	}
+	o.config.Protocol = lab.Vector{Plain: o.plain}
+	o.config.Topology, err = topology.Load(append(args, "fish")[0], o.config.Seed)
+	return err
+}
+
+// forPerson words the output of a pipe as at a terminal.
+type forPerson struct{ *shell.Shell }
+
+func (forPerson) Interactive() bool { return true }
+
+func (o *labOptions) run(cmd *cobra.Command, args []string) error {
+	if err := o.configure(cmd, args); err != nil {
+		return err
+	}
+	sh, ctx, stop := openShell()
+	defer stop()
+	defer sh.Close(ctx)
+	for _, note := range o.config.Topology.Notes {
+		sh.Log(note)
+	}
+	var out lab.Output = sh
+	if o.echo {
+		out = forPerson{sh}
+	}
+	l, err := lab.New(o.config, out)
+	if errors.Is(err, lab.ErrStart) {
+		return failure{fmt.Errorf("%w; or use --sim, which needs no sockets", err)}
+	} else if err != nil {
+		return err
+	}
+	defer l.Close()
+	sh.Commands, sh.Prompt, sh.Echo = l.Commands, l.Prompt, o.echo
+	if sh.Interactive() {
+		sh.Print(l.Banner())
+	}
+	switch err := sh.Run(ctx, shell.Script{}); {
+	case err != nil && !errors.Is(err, io.EOF):
+		return failure{err}
+	case sh.Failures() > 0 && !sh.Interactive() && ctx.Err() == nil:
+		return failure{fmt.Errorf("%s failed", display.Count(sh.Failures(), "command"))}
+	}
+	return nil
+}
