@@ -28,8 +28,7 @@ func (g *Gateway) advertiseSoon(now time.Time, s slot) {
 func (g *Gateway) advertiseChanges(now time.Time) {
 	t := &g.table
 	for _, n := range g.neighbors {
-		isNews := func(s slot) bool { return g.splitHorizon(n, s) != n.entries[s].told }
-		if n.up && slices.ContainsFunc(t.changed, isNews) {
+		if n.up && g.collectNews(n) {
 			g.owe(now, n)
 			g.timers.quietUntil = now.Add(g.gatherTime())
 		}
@@ -38,6 +37,18 @@ func (g *Gateway) advertiseChanges(now time.Time) {
 		t.routes[s].changed = false
 	}
 	t.changed = t.changed[:0]
+}
+
+func (g *Gateway) collectNews(n *neighbor) (found bool) {
+	for _, s := range g.table.changed {
+		if g.isNews(n, s) {
+			if found = true; n.session == nil {
+				break
+			}
+			n.session.news = append(n.session.news, s)
+		}
+	}
+	return found
 }
 
 func (g *Gateway) gatherTime() time.Duration {
@@ -53,12 +64,18 @@ func (g *Gateway) splitHorizon(n *neighbor, s slot) uint32 {
 	return 0
 }
 
-func (g *Gateway) sendOwed() {
+func (g *Gateway) sendOwed(now time.Time) {
 	for _, n := range g.neighbors {
-		if n.owed {
-			n.owed = false
+		switch {
+		case !n.owed:
+		case n.session != nil:
+			g.sendParts(now, n)
+		case n.dialect == loopFree: // It would not read the routes of a hello.
+			g.sendOwnEntry(n, markLoopFree)
+		default:
 			g.sendWholeTable(n)
 		}
+		n.owed = false
 	}
 }
 
@@ -75,13 +92,13 @@ func (g *Gateway) sendWholeTable(n *neighbor) {
 	case fitted < len(listed):
 		slices.SortStableFunc(listed, func(a, b slot) int { return cmp.Compare(n.entries[a].told, n.entries[b].told) })
 		update, fitted = g.plainUpdate(n, listed)
-		if n.firstPast(maxDatagram) {
+		if n.dialect == plain && n.firstPast(maxDatagram) {
 			g.warn(n.ip.addr(), "%d routes do not fit in one datagram, and plain UDPRIP cannot split an update: %s gets the nearest %d", len(listed), n.ip, fitted)
 		}
-	case len(update) > smallBuffer && !n.heard.IsZero() && n.firstPast(smallBuffer):
+	case len(update) > smallBuffer && n.dialect == plain && n.firstPast(smallBuffer):
 		g.config.Notify(Event{Kind: Outgrown, Peer: n.ip.addr()})
 	}
-	g.sendUpdate(n, update)
+	g.sendUpdate(n, update, markLoopFree)
 }
 
 // firstPast reports whether our updates exceed this size for the first time.
@@ -93,7 +110,7 @@ func (n *neighbor) firstPast(size int) bool {
 
 // plainUpdate lists as many of the slots as fit, and says how many that was.
 func (g *Gateway) plainUpdate(n *neighbor, slots []slot) (update []byte, fitted int) {
-	const longestEntry = len(`,"255.255.255.255":1000000000}}`)
+	const longestEntry = len(`,"255.255.255.255":1000000000}}` + markLoopFree)
 	b := g.beginUpdate(n)
 	for ; fitted < len(slots) && len(b)+longestEntry <= maxDatagram; fitted++ {
 		s := slots[fitted]
@@ -111,11 +128,19 @@ func (g *Gateway) beginUpdate(n *neighbor) []byte {
 
 // sayGoodbye withdraws everything, so that the neighbor reroutes at once.
 func (g *Gateway) sayGoodbye(n *neighbor) {
-	g.sendUpdate(n, append(g.beginUpdate(n), "}}"...))
+	if n.session != nil {
+		g.sendStatus(n, false, markGoodbye)
+	} else {
+		g.sendOwnEntry(n, markGoodbye)
+	}
 }
 
-func (g *Gateway) sendUpdate(n *neighbor, update []byte) {
-	g.scratch = update
+func (g *Gateway) sendOwnEntry(n *neighbor, m mark) {
+	g.sendUpdate(n, append(g.beginUpdate(n), "}}"...), m)
+}
+
+func (g *Gateway) sendUpdate(n *neighbor, update []byte, m mark) {
+	g.scratch = g.appendMark(update, m)
 	g.stats.UpdatesSent++
-	g.transmit(n, update)
+	g.transmit(n, g.scratch)
 }

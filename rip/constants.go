@@ -21,6 +21,11 @@ const (
 	holdTime = time.Second
 	// capGrace lets a count to infinity pass the cost cap unremarked.
 	capGrace = 200 * time.Millisecond
+	// After a start, neighbors are asked this often, for this long, to confirm it.
+	cautionRetry   = 20 * time.Millisecond
+	cautionLongest = 200 * time.Millisecond
+	// boundPeriods is how long a lost route's bound outlives every offer of it.
+	boundPeriods = 2 * silentPeriods
 )
 
 // Limits.
@@ -35,4 +40,11 @@ const (
 	// maxStrangers bounds both those adopted and those remembered for hints.
 	maxStrangers = 256
 	maxHeldBytes = 1 << 20
+
+	// maxChanges leaves room in an Ethernet frame for a part's other fields and
+	// for a signature.
+	maxChanges    = 1160
+	longestChange = len(`,"255.255.255.255":[1000000000,4294967295,4294967295]`)
+	maxGaps       = 32
+	maxSerial     = 1 << 31
 )

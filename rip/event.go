@@ -57,6 +57,8 @@ const (
 	ByDel     Cause = "del"
 	ByUpdate  Cause = "update from"
 	BySilence Cause = "silence of"
+	ByGoodbye Cause = "goodbye from"
+	ByStart   Cause = "start of"
 	ByCap     Cause = "cost cap of"
 )
 

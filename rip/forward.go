@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"strconv"
 	"time"
+
+	"udprip/internal/node"
 )
 
 // ErrNoRoute is wrapped by the error for a message that cannot leave.
@@ -55,7 +57,7 @@ func (g *Gateway) originate(now time.Time, k kind, dest netip.Addr, write func(i
 	if len(p.bytes) > maxDatagram {
 		return fmt.Errorf("the message would have %d bytes, and the limit is %d", len(p.bytes), maxDatagram)
 	}
-	if !g.pass(now, p) && !g.hold(now, p, g.held.learningUntil) {
+	if !g.pass(now, p) && !g.hold(now, p, node.Later(g.held.learningUntil, g.expectedUntil(now, to))) {
 		g.stats.NoRoute++
 		return fmt.Errorf("%w to %s", ErrNoRoute, dest)
 	}
@@ -86,6 +88,7 @@ func (g *Gateway) receiveRouted(now time.Time, m *message) {
 	case g.outgrown(p):
 	case g.pass(now, p):
 		g.stats.Forwarded++
+	case g.hold(now, p, g.expectedUntil(now, p.destination)):
 	default:
 		g.giveUp(now, p)
 	}

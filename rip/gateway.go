@@ -66,9 +66,12 @@ type Gateway struct {
 	table     table
 	held      heldMessages
 	timers    timers
+	caution   caution
+	started   time.Time
 
 	parser  parser
 	scratch []byte // The datagram being written.
+	changes []byte // The entries of the part being written.
 }
 
 // New returns a Gateway without neighbors, which transmits by calling send.
@@ -93,6 +96,8 @@ func New(now time.Time, config Config, send func(to netip.AddrPort, datagram []b
 		deleted: map[ip4]bool{},
 		hinted:  map[ip4]bool{},
 		table:   table{slots: map[ip4]slot{}},
+		caution: caution{active: true},
+		started: now,
 		timers:  timers{periodic: now.Add(config.Period)},
 	}
 	if err := g.SetMaxCost(now, cmp.Or(config.MaxCost, DefaultMaxCost)); err != nil {

@@ -2,6 +2,7 @@ package rip
 
 import (
 	"bytes"
+	"slices"
 	"time"
 
 	"udprip/internal/node"
@@ -19,6 +20,22 @@ type heldMessages struct {
 type heldMessage struct {
 	packet
 	until time.Time
+}
+
+// expectedUntil is how long a route to dest may be waited for. Among loop-free
+// routers, a way around a failure takes a request and its answer.
+func (g *Gateway) expectedUntil(now time.Time, dest ip4) time.Time {
+	s, known := g.table.slots[dest]
+	if !known || !slices.ContainsFunc(g.neighbors, func(n *neighbor) bool { return n.session != nil }) {
+		return now
+	}
+	switch r := &g.table.routes[s]; {
+	case r.starved:
+		return now.Add(holdTime)
+	case r.bound != 0:
+		return g.started.Add(r.lostAt + holdTime)
+	}
+	return now
 }
 
 // hold keeps a packet until a route appears, and reports whether it could.
@@ -47,6 +64,9 @@ func (g *Gateway) releaseHeld(now time.Time) {
 	for _, held := range queue {
 		switch {
 		case g.pass(now, held.packet):
+			if held.source != g.self {
+				g.stats.Forwarded++
+			}
 		case now.Before(held.until):
 			h.queue = append(h.queue, held)
 			g.timers.hold.NoLaterThan(held.until)

@@ -16,15 +16,33 @@ func (g *Gateway) receiveUpdate(now time.Time, from netip.Addr, m *message) {
 		g.stats.BadEntries += uint64(m.badEntries)
 		g.warn(n.ip.addr(), "skipped %d of the entries in an update from %s: not an address with a cost from 0 up", m.badEntries, n.ip)
 	}
+	if g.config.Plain {
+		m.mark = unmarked
+	}
+	switch {
+	case m.mark == unmarked:
+	case n.isStraggler(now, m):
+		return
+	case m.mark == markGoodbye:
+		g.receiveGoodbye(now, n, m)
+		return
+	}
 	why := cause{now, ByUpdate, n.ip}
 	if n.adopted {
 		g.priceStranger(n, m, why)
 	}
 	g.hear(n, why)
-	if len(g.table.slots)+len(m.offers) > maxDestinations {
-		g.sweep()
+	if len(g.table.slots)+len(m.offers)+len(m.changes) > maxDestinations {
+		g.sweep(now)
 	}
-	g.replaceOffer(n, m.offers, why)
+	switch {
+	case m.mark == unmarked:
+		g.replaceOffer(n, m.offers, why)
+	case m.sync.id == 0:
+		g.receiveHello(n, why)
+	default:
+		g.receivePart(n, m, why)
+	}
 }
 
 // sender returns the neighbor that an update counts for, or nil.
@@ -59,11 +77,16 @@ func (g *Gateway) priceStranger(n *neighbor, m *message, why cause) {
 	}
 }
 
-// replaceOffer takes an update as all that the neighbor offers.
+// replaceOffer takes a plain update as all that the neighbor offers.
 func (g *Gateway) replaceOffer(n *neighbor, offers []offer, why cause) {
+	if n.dialect == loopFree {
+		g.endSession(n, why)
+		g.owe(why.now, n)
+	}
+	n.dialect = plain
 	n.updates++
 	for _, o := range offers {
-		s, ok := g.slotForOffer(n, o)
+		s, ok := g.slotForOffer(n, o.dest, o.cost != unreachable)
 		if !ok || o.cost == unreachable {
 			continue
 		}
@@ -82,11 +105,11 @@ func (g *Gateway) replaceOffer(n *neighbor, offers []offer, why cause) {
 }
 
 // slotForOffer finds the place for an offer, unless it is one to pass over.
-func (g *Gateway) slotForOffer(n *neighbor, o offer) (slot, bool) {
-	if o.dest == g.self || o.dest == n.ip {
+func (g *Gateway) slotForOffer(n *neighbor, dest ip4, create bool) (slot, bool) {
+	if dest == g.self || dest == n.ip {
 		return 0, false
 	}
-	if s, known := g.table.slots[o.dest]; known || o.cost == unreachable {
+	if s, known := g.table.slots[dest]; known || !create {
 		return s, known
 	}
 	if len(g.table.slots) >= maxDestinations {
@@ -94,5 +117,5 @@ func (g *Gateway) slotForOffer(n *neighbor, o offer) (slot, bool) {
 		g.warn(n.ip.addr(), "refused a route from %s: the table is full at %d destinations", n.ip, maxDestinations)
 		return 0, false
 	}
-	return g.slotFor(o.dest), true
+	return g.slotFor(dest), true
 }

@@ -35,6 +35,12 @@ type message struct {
 	hasDistances bool
 	offers       []offer
 	badEntries   int
+
+	// The rest counts only in a marked update.
+	mark    mark
+	sync    sync
+	lost    []serials
+	changes []change
 }
 
 type offer struct {

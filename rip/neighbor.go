@@ -17,6 +17,8 @@ type Neighbor struct {
 	Up bool
 	// Heard is the time of the last update, or zero.
 	Heard time.Time
+	// LoopFree is whether it last spoke the loop-free extension.
+	LoopFree bool
 }
 
 type neighbor struct {
@@ -29,8 +31,14 @@ type neighbor struct {
 	heard   time.Time
 	expires time.Time
 
+	dialect dialect
+	session *session // Nil unless it is loop-free and up.
+	// Until formerUntil, updates of the stream formerID are stragglers.
+	formerID    uint32
+	formerUntil time.Time
+
 	entries []entry // By slot.
-	updates uint32  // Counts its updates, to date the entries.
+	updates uint32  // Counts its plain updates, to date the entries.
 	owed    bool    // It gets an update at the next Tick.
 	// warnedSize is the limit that our updates were last reported to exceed.
 	warnedSize int
@@ -84,7 +92,7 @@ func (g *Gateway) Del(now time.Time, addr netip.Addr) error {
 func (g *Gateway) Neighbors() []Neighbor {
 	list := make([]Neighbor, len(g.neighbors))
 	for i, n := range g.neighbors {
-		list[i] = Neighbor{Addr: n.addr, Weight: int(n.weight), Up: n.up, Heard: n.heard}
+		list[i] = Neighbor{Addr: n.addr, Weight: int(n.weight), Up: n.up, Heard: n.heard, LoopFree: n.dialect == loopFree}
 	}
 	return list
 }
@@ -136,8 +144,16 @@ func (g *Gateway) lower(n *neighbor, why cause) {
 		n.up = false
 		g.config.Notify(Event{Kind: NeighborDown, Peer: n.ip.addr(), Cause: why.what})
 	}
+	g.endSession(n, why)
 	for s := range n.entries {
 		g.withdraw(n, slot(s), why)
+	}
+}
+
+// lose is lower for a neighbor that has gone by itself.
+func (g *Gateway) lose(n *neighbor, why cause) {
+	if g.lower(n, why); n.adopted {
+		g.remove(n)
 	}
 }
 
@@ -170,10 +186,7 @@ func (g *Gateway) expireSilent(now time.Time) {
 		case now.Before(n.expires):
 			g.timers.expiry.NoLaterThan(n.expires)
 		default:
-			g.lower(n, cause{now, BySilence, n.ip})
-			if n.adopted {
-				g.remove(n)
-			}
+			g.lose(n, cause{now, BySilence, n.ip})
 		}
 	}
 }

@@ -24,16 +24,27 @@ var (
 
 // parser reuses its memory: a message is valid until the next parse.
 type parser struct {
-	decoder  jsontext.Decoder
-	input    bytes.Buffer
-	text     []byte
-	message  message
-	typeName []byte
-	hops     span
+	decoder   jsontext.Decoder
+	input     bytes.Buffer
+	text      []byte
+	message   message
+	typeName  []byte
+	hops      span
+	mark      mark
+	list      []uint32
+	badStream bool
 }
 
 func (p *parser) parse(datagram []byte) (*message, error) {
+	if parseData(jsonwire.Trim(datagram), &p.message) {
+		return &p.message, nil
+	}
+	return p.parseAny(datagram)
+}
+
+func (p *parser) parseAny(datagram []byte) (*message, error) {
 	raw := jsonwire.Trim(datagram)
+	p.mark = markOf(datagram)
 	err := p.readObject(raw)
 	if err != nil {
 		if masked := jsonwire.MaskPython(raw); masked != nil {
@@ -48,8 +59,9 @@ func (p *parser) parse(datagram []byte) (*message, error) {
 }
 
 func (p *parser) readObject(text []byte) error {
-	p.message = message{offers: p.message.offers[:0]}
-	p.text, p.typeName, p.hops = text, nil, span{}
+	m := &p.message
+	*m = message{mark: p.mark, offers: m.offers[:0], changes: m.changes[:0], lost: m.lost[:0]}
+	p.text, p.typeName, p.hops, p.badStream = text, nil, span{}, false
 	p.input = *bytes.NewBuffer(text) // The decoder reads a Buffer in place.
 	p.decoder.Reset(&p.input, jsonwire.Lenient...)
 	if p.decoder.PeekKind() != '{' {
@@ -108,6 +120,9 @@ func (p *parser) readField(name []byte) error {
 			return p.members(p.readDistance)
 		}
 	}
+	if string(name) == "routes" && m.mark != unmarked && p.decoder.PeekKind() == '{' {
+		return p.members(p.readChange)
+	}
 	value, err := p.readValue()
 	if err != nil {
 		return err
@@ -129,6 +144,12 @@ func (p *parser) readField(name []byte) error {
 		m.list = ifList(value, place)
 	case "hops":
 		p.hops = ifList(value, place)
+	case "sync":
+		p.readSync(value)
+	case "lost":
+		p.readLost(value)
+	case "routes":
+		p.badStream = true
 	}
 	return nil
 }
@@ -190,6 +211,8 @@ func (p *parser) check() error {
 		return errDestination
 	case m.kind == kindUpdate && !m.hasDistances:
 		return errDistances
+	case m.kind == kindUpdate && m.mark != unmarked && p.badStream:
+		return errStream
 	case (m.kind == kindData || m.kind == kindAbsent) && m.payload.end == 0:
 		return errPayload
 	case m.kind == kindTrace && m.list.end == 0:

@@ -30,23 +30,52 @@ type table struct {
 
 // route is derived from the neighbors' entries, by choose alone.
 type route struct {
-	dest ip4
-	cost uint32 // Valid if hops > 0.
-	hops uint16 // How many entries are next hops.
+	lostAt time.Duration // When it last lost its next hops, counted from the start.
+	dest   ip4
+	cost   uint32 // Valid if hops > 0, and above the cap otherwise.
+	seq    seqno
+	bound  uint32 // The least cost that it has had under seq, or zero.
+	hops   uint16 // How many entries are next hops.
 
 	changed     bool // It is in table.changed.
+	starved     bool // It has offers within the cap, but none is feasible.
 	capped      bool // It has offers, but all above the cap.
 	capReported bool
 }
 
 // entry is what passed between us and one neighbor about one destination.
 type entry struct {
-	offer   uint32 // Its cost, if offered.
-	heardIn uint32 // The update that last named it.
-	told    uint32 // Our cost as it knows it, or zero for none.
-	offered bool
+	hearing
+	telling
 	nextHop bool
 }
+
+// hearing is what the neighbor has said.
+type hearing struct {
+	offer    uint32 // Its cost, if offered.
+	offerSeq seqno
+	wants    seqno  // The number that it asks us for, if wanting.
+	heardIn  uint32 // The update or part that last named it.
+	offered  bool
+	wanting  bool
+}
+
+// telling is what we have said.
+type telling struct {
+	told    uint32 // Our cost, or zero for none.
+	toldSeq seqno
+	asked   seqno
+	toldIn  uint32 // The part that last named it.
+	asking  asking
+}
+
+type asking uint8
+
+const (
+	notAsking asking = iota
+	askDue
+	askSent
+)
 
 func (e *entry) setOffer(cost uint32) { e.offer, e.offered = cost, true }
 
@@ -97,16 +126,19 @@ func (g *Gateway) slotFor(dest ip4) slot {
 			n.entries = append(n.entries, entry{})
 		}
 	}
-	t.slots[dest], t.routes[s] = s, route{dest: dest}
+	t.slots[dest], t.routes[s] = s, route{dest: dest, cost: unreachable}
 	return s
 }
 
 // sweep frees the slots of destinations that nobody speaks of any more.
-func (g *Gateway) sweep() {
+func (g *Gateway) sweep(lostBefore time.Time) {
 	t := &g.table
 	for s, r := range t.routes {
-		inUse := func(n *neighbor) bool { return n.entries[s].offered || n.entries[s].told != 0 }
-		if r.dest == 0 || r.hops > 0 || r.changed || slices.ContainsFunc(g.neighbors, inUse) {
+		inUse := func(n *neighbor) bool {
+			e, x := &n.entries[s], n.session
+			return e.offered || e.told != 0 || (x != nil && (e.toldIn > x.acked || e.heardIn > x.received.complete()))
+		}
+		if r.dest == 0 || r.hops > 0 || r.changed || r.lostAt > lostBefore.Sub(g.started) || slices.ContainsFunc(g.neighbors, inUse) {
 			continue
 		}
 		delete(t.slots, r.dest)
@@ -119,7 +151,7 @@ func (g *Gateway) sweep() {
 
 func (g *Gateway) withdraw(n *neighbor, s slot, why cause) {
 	if e := &n.entries[s]; e.offered {
-		e.offered = false
+		e.offered, e.asking = false, notAsking
 		g.choose(s, why)
 	}
 }
@@ -138,28 +170,39 @@ func (g *Gateway) chooseAll(why cause) {
 	}
 }
 
-// choose makes next hops of all neighbors that offer the least cost.
+// choose makes next hops of all neighbors with a feasible offer of least cost.
 func (g *Gateway) choose(s slot, why cause) {
-	r := &g.table.routes[s]
-	best := uint32(unreachable)
+	r, limit := &g.table.routes[s], uint32(g.config.MaxCost)
+	least, best := uint32(unreachable), uint32(unreachable)
 	for _, n := range g.neighbors {
-		best = min(best, n.costVia(s))
+		cost := n.costVia(s)
+		if least = min(least, cost); cost < best && g.feasible(n, s) {
+			best = cost
+		}
 	}
-	reachable := best <= uint32(g.config.MaxCost)
-	g.noteCapped(why.now, r, !reachable && best != unreachable)
+	reachable := best <= limit
+	g.noteCapped(why.now, r, least > limit && least != unreachable)
+	if r.starved = !reachable && least <= limit; !reachable && r.hops > 0 {
+		r.lostAt = why.now.Sub(g.started)
+	}
 
 	changed := reachable && best != r.cost
 	r.cost, r.hops = best, 0
 	for _, n := range g.neighbors {
-		e, nextHop := &n.entries[s], reachable && n.costVia(s) == best
+		e, nextHop := &n.entries[s], reachable && n.costVia(s) == best && g.feasible(n, s)
 		changed = changed || nextHop != e.nextHop
 		if e.nextHop = nextHop; nextHop {
 			r.hops++
 		}
 	}
+	if renumbered := reachable && g.renumber(s); renumbered || changed {
+		g.advertiseSoon(why.now, s)
+	}
+	if !g.caution.active {
+		g.request(why.now, s)
+	}
 	if changed {
 		g.stats.RouteChanges++
-		g.advertiseSoon(why.now, s)
 		g.held.recheck(why.now, &g.timers.hold)
 		g.config.Notify(Event{Kind: RouteChanged, Route: g.export(s), Cause: why.what, Peer: why.peer.addr()})
 	}
@@ -193,7 +236,11 @@ func (g *Gateway) reportCapped() {
 	for s := range g.table.routes {
 		if r := &g.table.routes[s]; r.capped && !r.capReported {
 			r.capReported = true
-			g.config.Notify(Event{Kind: Capped, Route: Route{Dest: r.dest.addr(), Cost: int(r.cost)}})
+			least := uint32(unreachable)
+			for _, n := range g.neighbors {
+				least = min(least, n.costVia(slot(s)))
+			}
+			g.config.Notify(Event{Kind: Capped, Route: Route{Dest: r.dest.addr(), Cost: int(least)}})
 		}
 	}
 }

@@ -13,13 +13,15 @@ type timers struct {
 	expiry     node.Alarm // No neighbor expires before this.
 	hold       node.Alarm
 	capped     node.Alarm
-	quietUntil time.Time // Changes are gathered until then.
+	caution    node.Alarm
+	lost       node.Alarm // Parts of a neighbor's stream are missing.
+	quietUntil time.Time  // Changes are gathered until then.
 }
 
 // Deadline is when Tick is next due. Any other call may move it.
 func (g *Gateway) Deadline() time.Time {
 	t := &g.timers
-	return node.Earliest(t.periodic, t.owed, t.changes, t.expiry, t.hold, t.capped)
+	return node.Earliest(t.periodic, t.owed, t.changes, t.expiry, t.hold, t.capped, t.caution, t.lost)
 }
 
 // Tick does what is due: it expires neighbors and sends updates.
@@ -31,15 +33,23 @@ func (g *Gateway) Tick(now time.Time) {
 	if !now.Before(t.periodic) {
 		t.periodic = node.NextBeat(t.periodic, g.config.Period, now)
 		for _, n := range g.neighbors {
-			g.owe(now, n)
+			if g.owe(now, n); n.session != nil {
+				n.session.reportLost = true
+			}
 		}
-		g.sweep()
+		g.sweep(now.Add(-boundPeriods * g.config.Period))
+	}
+	if t.caution.Due(now) {
+		g.reviewCaution(now)
+	}
+	if t.lost.Due(now) {
+		g.reportLost(now)
 	}
 	if t.changes.Due(now) {
 		g.advertiseChanges(now)
 	}
 	if t.owed.Due(now) {
-		g.sendOwed()
+		g.sendOwed(now)
 	}
 	if t.hold.Due(now) {
 		g.releaseHeld(now)

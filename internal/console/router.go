@@ -51,6 +51,8 @@ type Neighbor struct {
 	Weight Cost
 	Up     bool
 	Heard  time.Time
+	// Kind is the variant of the protocol that it speaks.
+	Kind string
 }
 
 // Event is something that happened at a Router.

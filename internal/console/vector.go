@@ -131,7 +131,11 @@ func (v *Vector) Routes() []Route {
 func (v *Vector) Neighbors() []Neighbor {
 	var list []Neighbor
 	for _, n := range v.Gateway.Neighbors() {
-		list = append(list, Neighbor{Name: v.name(n.Addr.Addr()), Port: n.Addr.Port(), Weight: Cost(n.Weight), Up: n.Up, Heard: n.Heard})
+		kind := "plain"
+		if n.LoopFree {
+			kind = "loop-free"
+		}
+		list = append(list, Neighbor{Kind: kind, Name: v.name(n.Addr.Addr()), Port: n.Addr.Port(), Weight: Cost(n.Weight), Up: n.Up, Heard: n.Heard})
 	}
 	return list
 }

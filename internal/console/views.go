@@ -78,7 +78,7 @@ func (s Scale) RoutesView(routes []Route) View {
 }
 
 func (c *Console) neighbors(r Router, now time.Time) View {
-	v := View{Header: []string{"neighbor", "weight", "state", "heard"}, Empty: "no neighbors"}
+	v := View{Header: []string{"neighbor", "weight", "state", "kind", "heard"}, Empty: "no neighbors"}
 	for _, n := range r.Neighbors() {
 		state := "up"
 		if !n.Up {
@@ -86,11 +86,11 @@ func (c *Console) neighbors(r Router, now time.Time) View {
 		}
 		weight := c.Scale.Format(n.Weight)
 		heard, heardJSON := Ago(now, n.Heard)
-		value := Object{}.With("weight", weight).With("state", jsonString(state)).With("heard", heardJSON)
+		value := Object{}.With("weight", weight).With("state", jsonString(state)).With("kind", jsonString(n.Kind)).With("heard", heardJSON)
 		if n.Port != 0 {
 			value = value.With("port", strconv.Itoa(int(n.Port)))
 		}
-		v.Add(value.String(), n.Name, weight, state, heard)
+		v.Add(value.String(), n.Name, weight, state, n.Kind, heard)
 	}
 	return v
 }

@@ -4,7 +4,9 @@ package jsonwire
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -114,4 +116,39 @@ func Compact(text []byte) string {
 func AppendString(b []byte, text string) []byte {
 	b, _ = jsontext.AppendQuote(b, text) // Broken UTF-8 is replaced.
 	return b
+}
+
+// StringSize returns the size of the valid JSON string that text begins with,
+// or zero.
+func StringSize(text []byte) int {
+	if len(text) == 0 || text[0] != '"' {
+		return 0
+	}
+	for i := 1; i < len(text); i++ {
+		for i+8 < len(text) && allOrdinary(binary.LittleEndian.Uint64(text[i:])) {
+			i += 8
+		}
+		for i < len(text)-1 && text[i] >= ' ' && text[i] != '"' && text[i] != '\\' {
+			i++
+		}
+		switch rest := text[i+1:]; {
+		case text[i] == '"':
+			return i + 1
+		case text[i] != '\\' || len(rest) == 0:
+			return 0
+		case strings.IndexByte(`"\/bfnrt`, rest[0]) >= 0:
+			i++
+		case rest[0] != 'u' || len(rest) < 5 || len(bytes.TrimLeft(rest[1:5], "0123456789abcdefABCDEF")) > 0:
+			return 0
+		}
+	}
+	return 0
+}
+
+// allOrdinary tests eight bytes at once for quotes, backslashes and control
+// characters. Subtracting borrows from the top bit of a byte that is too small.
+func allOrdinary(word uint64) bool {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	quotes, backslashes := word^(ones*'"'), word^(ones*'\\')
+	return ((word-ones*' ')|(quotes-ones)|(backslashes-ones))&^word&tops == 0
 }

@@ -27,6 +27,10 @@ type observer struct {
 	reference *reference
 	wrong     int
 
+	// disordered marks the destinations toward which some next hop may have cost
+	// no less than its user. Toward the others, no loop need be looked for.
+	disordered []bool
+
 	identity []int32 // Backs every set of one next hop, which is most of them.
 	visited  []uint64
 	search   uint64
@@ -42,7 +46,7 @@ type mirrored struct {
 }
 
 func newObserver(size int) *observer {
-	o := &observer{states: make([]state, size), cuts: map[[2]int]bool{}, visited: make([]uint64, size)}
+	o := &observer{states: make([]state, size), cuts: map[[2]int]bool{}, visited: make([]uint64, size), disordered: make([]bool, size)}
 	for i := range size {
 		o.links = append(o.links, weights{})
 		o.tables = append(o.tables, make([]mirrored, size))
@@ -118,6 +122,7 @@ func (o *observer) judge(router, dest int) {
 func (o *observer) setRoute(router, dest int, cost console.Cost, via []int32) (loop []int32) {
 	entry := &o.tables[router][dest]
 	old := entry.via
+	o.noteOrder(entry, dest, int32(cost), via)
 	if entry.cost = int32(cost); !slices.Equal(old, via) {
 		if len(via) == 1 {
 			entry.via = o.identity[via[0] : via[0]+1]
@@ -140,10 +145,17 @@ func (o *observer) setRoute(router, dest int, cost console.Cost, via []int32) (l
 	return loop
 }
 
+func (o *observer) noteOrder(entry *mirrored, dest int, cost int32, via []int32) {
+	rises := len(via) > 0 && entry.upstream > 0 && (len(entry.via) == 0 || cost > entry.cost)
+	if rises || slices.ContainsFunc(via, func(hop int32) bool { return o.tables[hop][dest].cost >= cost }) {
+		o.disordered[dest] = true
+	}
+}
+
 // loopThrough returns a circle of next hops that begins with router and hop, or
 // nil. A cut link carries nothing, and so closes no circle.
 func (o *observer) loopThrough(router, hop, dest int) []int32 {
-	if o.tables[router][dest].upstream == 0 {
+	if !o.disordered[dest] || o.tables[router][dest].upstream == 0 {
 		return nil
 	}
 	o.search++

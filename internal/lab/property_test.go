@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"udprip/internal/lab/sim"
+	"udprip/internal/node"
 )
 
 // stormy opens a small random network, with or without loss and delay.
@@ -23,8 +24,15 @@ func stormy(t *rapid.T, protocol Protocol) bench {
 }
 
 // storm makes random changes with random pauses. Those that do not apply, such
-// as killing the dead, fail and change nothing.
-func (b bench) storm(t *rapid.T) (loops int) {
+// as killing the dead, fail and change nothing. With care, it does not mend a
+// link within four periods of a crash at one of its ends.
+func (b bench) storm(t *rapid.T, care bool) (changes, loops int) {
+	crashed := map[string]time.Time{}
+	try := func(format string, args ...any) {
+		if b.try(format, args...) == nil {
+			changes++
+		}
+	}
 	router, weight := rapid.SampledFrom(b.names.list), rapid.IntRange(1, 9)
 	pause := rapid.SampledFrom([]string{"0", "0", "1ms", "8ms", "50ms", "0.5", "3", "5"})
 	for range rapid.IntRange(1, 3).Draw(t, "rounds") {
@@ -34,31 +42,37 @@ func (b bench) storm(t *rapid.T) (loops int) {
 			link := rapid.SampledFrom(links).Draw(t, "link")
 			x, y, z := b.names.list[link.A], b.names.list[link.B], router.Draw(t, "router")
 			switch change := rapid.SampledFrom([]string{"cut", "mend", "weight", "link", "del", "kill", "start", "restart"}).Draw(t, "change"); change {
-			case "cut", "mend":
-				b.try("%s %s %s", change, x, y)
+			case "cut":
+				try("cut %s %s", x, y)
+			case "mend":
+				if last := node.Later(crashed[x], crashed[y]); link.Cut && (!care || b.network.Now().Sub(last) > 4*b.config.Period+2*b.config.Sim.Delay+time.Millisecond) {
+					try("mend %s %s", x, y)
+				}
 			case "del":
-				b.try("at %s del %s", x, y)
-			case "kill", "start":
-				b.try("%s %s", change, z)
-			case "restart":
-				b.try("kill %s", z)
-				b.run("sleep %s", pause.Draw(t, "down"))
-				b.run("start %s", z)
+				try("at %s del %s", x, y)
+			case "start":
+				try("start %s", z)
+			case "kill", "restart":
+				crashed[z] = b.network.Now()
+				if try("kill %s", z); change == "restart" {
+					b.run("sleep %s", pause.Draw(t, "down"))
+					try("start %s", z)
+				}
 			default:
 				if change == "link" && z != x {
 					y = z
 				}
-				b.run("weight %s %s %d %d", x, y, weight.Draw(t, "weight"), weight.Draw(t, "back"))
+				try("weight %s %s %d %d", x, y, weight.Draw(t, "weight"), weight.Draw(t, "back"))
 			}
 			b.run("sleep %s", pause.Draw(t, "pause"))
 		}
 		loops += b.settled().Loops
 	}
-	return loops
+	return changes, loops
 }
 
 func TestEveryProtocolSettlesAfterAStorm(t *testing.T) {
 	for name, protocol := range protocols {
-		t.Run(name, rapid.MakeCheck(func(t *rapid.T) { stormy(t, protocol).storm(t) }))
+		t.Run(name, rapid.MakeCheck(func(t *rapid.T) { stormy(t, protocol).storm(t, false) }))
 	}
 }

@@ -1,0 +1,78 @@
+package rip
+
+import (
+	"errors"
+	"math"
+)
+
+var errStream = errors.New(`a marked update has a bad "sync", "lost" or "routes"`)
+
+// sync places an update in the streams of a session.
+type sync struct {
+	id uint32
+	serials
+	// The sender has all the parts up to have of our stream with the id echo.
+	echo, have uint32
+}
+
+type change struct {
+	dest ip4
+	hearing
+}
+
+func (p *parser) readSync(value []byte) {
+	n := p.numbers(value)
+	if len(n) != 5 || n[0] == 0 || n[1] == 0 || n[1]-1 > n[2] || n[2] == math.MaxUint32 {
+		p.badStream = true
+		return
+	}
+	p.message.sync = sync{n[0], serials{n[1], n[2]}, n[3], n[4]}
+}
+
+func (p *parser) readLost(value []byte) {
+	n, m := p.numbers(value), &p.message
+	m.lost = m.lost[:0]
+	p.badStream = p.badStream || len(n) == 0 || len(n)%2 != 0 || len(n) > 2*maxGaps
+	for previous := uint32(0); len(n) >= 2; previous, n = n[1], n[2:] {
+		p.badStream = p.badStream || n[0] <= previous || n[1] < n[0]
+		m.lost = append(m.lost, serials{n[0], n[1]})
+	}
+}
+
+func (p *parser) readChange(name []byte) error {
+	value, err := p.readValue()
+	c, n := change{dest: parseIP4(name)}, p.numbers(value)
+	if c.dest == 0 || len(n) < 2 || len(n) > 3 || n[0] > CostLimit {
+		p.message.badEntries++
+		return err
+	}
+	c.offer, c.offered, c.offerSeq = n[0], n[0] != 0, seqno(n[1])
+	if c.wanting = len(n) == 3; c.wanting {
+		c.wants = seqno(n[2])
+	}
+	p.message.changes = append(p.message.changes, c)
+	return nil
+}
+
+// numbers reads a valid JSON value as a list of uint32, or else returns nothing.
+// The result lasts until the next call.
+func (p *parser) numbers(value []byte) []uint32 {
+	if len(value) == 0 || value[0] != '[' {
+		return nil
+	}
+	p.list = p.list[:0]
+	number, inNumber := uint64(0), false
+	for _, c := range value[1:] {
+		switch {
+		case c >= '0' && c <= '9':
+			if number, inNumber = number*10+uint64(c-'0'), true; number > math.MaxUint32 {
+				return nil
+			}
+		case c != ',' && c != ']' && c > ' ':
+			return nil
+		case inNumber:
+			p.list, number, inNumber = append(p.list, uint32(number)), 0, false
+		}
+	}
+	return p.list
+}
