@@ -157,6 +157,7 @@ func FuzzReceive(f *testing.F) {
 	f.Add(routed("trace", 2, 9, `,"ttl":3,"hops":["@2"]`))
 	f.Add(carrying("absent", 3, 1, routed("trace", 1, 7, `,"routers":["@1"]`)))
 	f.Add(routed("table", 1, 1, ``))
+	f.Add(part(3, `[7,2,3,0,0],"lost":[1,1],"routes":{"@8":[1,0,5],"@9":[0,0]}`))
 	f.Fuzz(func(t *testing.T, datagram string) {
 		r := between(t)
 		r.from(3, datagram)

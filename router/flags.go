@@ -6,7 +6,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"udprip/internal/console"
+	"udprip/internal/transport"
+	"udprip/shell"
 )
 
 // parsedFlag is a flag that one of our own parsers reads.
@@ -51,4 +55,24 @@ func share(p *float64) parsedFlag[float64] {
 		}
 		return value, nil
 	}}
+}
+
+func keyFileFlag(cmd *cobra.Command, path *string) {
+	cmd.Flags().Var(parsedFlag[string]{path, "file", func(word string) (string, error) {
+		if word == "" { // As from an unset variable, which must not turn signing off.
+			return "", errors.New("the name is empty")
+		}
+		return word, nil
+	}}, "key-file", "sign every datagram with the keys in this file, and drop what is not signed")
+}
+
+func readKeys(path string, sh *shell.Shell) ([]transport.Key, error) {
+	if path == "" {
+		return nil, nil
+	}
+	keys, warnings, err := transport.ReadKeys(path)
+	for _, warning := range warnings {
+		sh.Log(warning)
+	}
+	return keys, err
 }

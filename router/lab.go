@@ -19,6 +19,7 @@ import (
 type labOptions struct {
 	config           lab.Config
 	links            sim.Config
+	keyFile          string
 	plain, sim, echo bool
 }
 
@@ -46,6 +47,7 @@ The topology is one of:
 	flags.BoolVar(&o.plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
 	flags.StringArrayVar(&o.config.Without, "without", nil, "leave the router with this `name` for you to run; may be repeated")
 	flags.Uint16Var(&o.config.Port, "port", 0, "UDP `port` (default 55151, or a free one if that is taken)")
+	keyFileFlag(cmd, &o.keyFile)
 	flags.BoolVar(&o.echo, "echo", false, "print piped commands and their output as a terminal would show them")
 	flags.BoolVar(&o.sim, "sim", false, "run on a virtual clock and network")
 	flags.Uint64Var(&o.config.Seed, "seed", 1, "`number` that fixes the simulator's chances and random:N")
@@ -58,6 +60,8 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 	switch {
 	case o.sim && len(o.config.Without) > 0:
 		return errors.New("--without needs real sockets; leave out --sim")
+	case o.sim && o.keyFile != "":
+		return errors.New("--key-file needs real sockets; leave out --sim")
 	case !o.sim && (cmd.Flags().Changed("loss") || cmd.Flags().Changed("delay")):
 		return errors.New("--loss and --delay need --sim")
 	case o.sim:
@@ -84,6 +88,11 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	for _, note := range o.config.Topology.Notes {
 		sh.Log(note)
 	}
+	keys, err := readKeys(o.keyFile, sh)
+	if err != nil {
+		return err
+	}
+	o.config.Keys, o.config.KeyFile = keys, o.keyFile
 	var out lab.Output = sh
 	if o.echo {
 		out = forPerson{sh}

@@ -14,6 +14,7 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/display"
 	"udprip/internal/node"
+	"udprip/internal/transport"
 	"udprip/shell"
 )
 
@@ -64,7 +65,8 @@ type session struct {
 	commands func(*console.Console) shell.Table
 	startup  string
 	banner   string
-	listen   func(warn func(error)) (node.Transport, error)
+	keyFile  string
+	listen   func(warn func(error)) (transport.Addressed, error)
 	start    func(now time.Time, send node.Send) (console.Router, error)
 }
 
@@ -85,10 +87,15 @@ func (s session) run() error {
 			return err
 		}
 	}
+	keys, err := readKeys(s.keyFile, sh)
+	if err != nil {
+		return err
+	}
 	carrier, err := s.listen(c.Warn)
 	if err != nil {
 		return failure{err}
 	}
+	carrier = transport.SignIfKeyed(carrier, keys, c.Warn)
 	router, err := s.start(time.Now(), carrier.Send)
 	if err != nil {
 		return errors.Join(err, carrier.Close())

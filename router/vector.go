@@ -19,6 +19,7 @@ import (
 type vectorOptions struct {
 	config     rip.Config
 	traceField string
+	keyFile    string
 	verbose    bool
 	// The spelling of the course's test scripts, in the order of the arguments.
 	named [3]string
@@ -49,6 +50,7 @@ In the shell, "add <ip> <weight>" makes a link, "del <ip>" removes it,
 	flags.BoolVar(&o.config.Plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
 	flags.BoolVar(&o.config.AcceptStrangers, "accept-strangers", false, "make a neighbor of any router that sends an update")
 	flags.StringVar(&o.traceField, "trace-field", "routers", "`name` of the list in our traces: routers or hops")
+	keyFileFlag(cmd, &o.keyFile)
 	flags.BoolVarP(&o.verbose, "verbose", "v", false, "log route changes")
 	flags.StringVar(&o.named[0], "addr", "", "the `ip`, as a flag")
 	flags.StringVar(&o.named[1], "update-period", "", "the `period`, as a flag")
@@ -88,8 +90,9 @@ func (o *vectorOptions) run(cmd *cobra.Command, args []string) error {
 		console:  c,
 		commands: console.VectorCommands,
 		startup:  at.startup,
+		keyFile:  o.keyFile,
 		banner:   fmt.Sprintf("Routing on %s, with updates every %g s.", at.addr, at.period.Seconds()),
-		listen:   func(warn func(error)) (node.Transport, error) { return transport.ListenUDP(at.addr, warn) },
+		listen:   func(warn func(error)) (transport.Addressed, error) { return transport.ListenUDP(at.addr, warn) },
 		start: func(now time.Time, send node.Send) (console.Router, error) {
 			return console.NewVector(now, config, c.Names, send, c.Handle)
 		},

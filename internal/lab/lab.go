@@ -34,6 +34,9 @@ type Config struct {
 	Port uint16
 	// Without names the routers that the user runs.
 	Without []string
+	// Keys, which were read from KeyFile, sign what travels on sockets.
+	Keys    []transport.Key
+	KeyFile string
 	// Sim is nil for real sockets.
 	Sim  *sim.Config
 	Seed uint64
@@ -68,7 +71,7 @@ func New(config Config, out Output) (*Lab, error) {
 	l := &Lab{
 		config:   config,
 		out:      out,
-		network:  sockets{},
+		network:  sockets{keys: config.Keys},
 		random:   rand.New(rand.NewPCG(config.Seed, 2)),
 		names:    newNames(routers),
 		maxCost:  max(rip.DefaultMaxCost, config.Topology.CostBound()),

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"strings"
 	"time"
 
 	"udprip/internal/console"
@@ -96,7 +97,11 @@ func (m *member) explainStart() {
 		l.out.Log(fmt.Sprintf("  add %s %d", l.names.routers[to].Addr, m.startup[to]))
 	}
 	l.out.Log("and start your router as you would start this one:")
-	l.out.Log("  " + l.config.Protocol.CommandLine(m.setup(), file))
+	line := l.config.Protocol.CommandLine(m.setup(), file)
+	if l.config.KeyFile != "" {
+		line += " --key-file '" + strings.ReplaceAll(l.config.KeyFile, "'", `'\''`) + "'"
+	}
+	l.out.Log("  " + line)
 }
 
 // absence says why the router takes no commands, if it does not.

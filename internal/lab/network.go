@@ -31,13 +31,17 @@ type host interface {
 	Close() error
 }
 
-type sockets struct{ node.SystemClock }
+type sockets struct {
+	node.SystemClock
+	keys []transport.Key
+}
 
-func (sockets) attach(addr netip.AddrPort, warn func(error)) (plug, error) {
-	socket, err := transport.ListenUDP(addr, warn)
+func (s sockets) attach(addr netip.AddrPort, warn func(error)) (plug, error) {
+	udp, err := transport.ListenUDP(addr, warn)
 	if err != nil {
 		return plug{}, err
 	}
+	socket := transport.SignIfKeyed(udp, s.keys, warn)
 	start := func(p node.Protocol) host { return node.Start(p, socket) }
 	return plug{socket.Send, socket.Counters, start, socket.Close}, nil
 }

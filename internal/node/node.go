@@ -39,7 +39,7 @@ type Counter struct {
 // concurrently.
 type Transport interface {
 	// Serve passes batches to receive, possibly from several goroutines, until
-	// the transport fails or is closed. A batch is valid during the call.
+	// the transport fails or is closed. A batch is the callee's during the call.
 	Serve(receive func([]Datagram)) error
 	// Send queues a copy of the datagram.
 	Send(to netip.AddrPort, datagram []byte)

@@ -21,6 +21,7 @@ const (
 // UDP is a socket, used in batches where the system has calls for that.
 type UDP struct {
 	conn   *net.UDPConn
+	local  netip.AddrPort
 	warn   func(error)
 	failed atomic.Uint64
 	outbox outbox
@@ -32,14 +33,9 @@ func ListenUDP(addr netip.AddrPort, warn func(error)) (*UDP, error) {
 	if err != nil {
 		return nil, explainBind(addr, err)
 	}
-	return NewUDP(conn, warn)
-}
-
-// NewUDP takes over a bound socket.
-func NewUDP(conn *net.UDPConn, warn func(error)) (*UDP, error) {
 	_ = conn.SetReadBuffer(socketBuffer)
 	_ = conn.SetWriteBuffer(socketBuffer)
-	u := &UDP{conn: conn, warn: warn}
+	u := &UDP{conn: conn, local: netip.AddrPortFrom(addr.Addr(), conn.LocalAddr().(*net.UDPAddr).AddrPort().Port()), warn: warn}
 	if err := u.outbox.open(conn); err != nil {
 		return nil, errors.Join(err, conn.Close())
 	}
@@ -49,15 +45,21 @@ func NewUDP(conn *net.UDPConn, warn func(error)) (*UDP, error) {
 // Serve implements node.Transport.
 func (u *UDP) Serve(receive func([]node.Datagram)) error {
 	if err := u.serve(receive); !errors.Is(err, net.ErrClosed) {
-		return fmt.Errorf("receiving on %s: %w", u.conn.LocalAddr(), err)
+		return fmt.Errorf("receiving on %s: %w", u.local, err)
 	}
 	return nil
 }
 
 func (u *UDP) sendFailed(to netip.AddrPort, err error) {
 	u.failed.Add(1)
-	u.warn(fmt.Errorf("cannot send from %s to %s: %w", u.conn.LocalAddr(), to, err))
+	u.warn(fmt.Errorf("cannot send from %s to %s: %w", u.local, to, err))
 }
+
+// Local implements Addressed.
+func (u *UDP) Local(netip.AddrPort) netip.AddrPort { return u.local }
+
+// Accepts implements Addressed.
+func (u *UDP) Accepts(to netip.AddrPort) bool { return to == u.local }
 
 // Counters implements node.Transport.
 func (u *UDP) Counters() []node.Counter {

@@ -4,8 +4,10 @@ package transport
 
 import (
 	"encoding/binary"
+	"fmt"
 	"net"
 	"net/netip"
+	"sync"
 	"syscall"
 	"unsafe"
 
@@ -65,7 +67,30 @@ func (v *vector) call(trap, fd uintptr, first, end int) (int, syscall.Errno) {
 }
 
 func (u *UDP) serve(receive func([]node.Datagram)) error {
-	raw, err := u.conn.SyscallConn()
+	var control *net.UDPConn
+	var reading sync.WaitGroup
+	tried := false
+	err := readBatches(u.conn, func(batch []node.Datagram) {
+		if len(batch) == maxBatch && !tried && backlogged(u.outbox.raw) {
+			var err error
+			tried = true
+			if control, err = openControlSocket(u.outbox.raw, u.conn.LocalAddr()); err != nil {
+				u.warn(fmt.Errorf("cannot shield updates from a flood: %w", err))
+			} else {
+				reading.Go(func() { _ = readBatches(control, receive) }) // It ends when closed.
+			}
+		}
+		receive(batch)
+	})
+	if control != nil {
+		_ = control.Close()
+	}
+	reading.Wait()
+	return err
+}
+
+func readBatches(conn *net.UDPConn, receive func([]node.Datagram)) error {
+	raw, err := conn.SyscallConn()
 	if err != nil {
 		return err
 	}
@@ -82,9 +107,10 @@ func (u *UDP) serve(receive func([]node.Datagram)) error {
 	}
 	for {
 		// The batch grows only when it was filled, so a quiet socket stays small.
-		if count == len(buffers) && count < maxBatch {
-			buffers = append(buffers, make([]byte, MaxDatagram))
-			inbox.setBuffer(count, buffers[count])
+		for filled := count == len(buffers); filled && len(buffers) < min(max(1, 2*count), maxBatch); {
+			buffer := make([]byte, MaxDatagram)
+			inbox.setBuffer(len(buffers), buffer)
+			buffers = append(buffers, buffer)
 		}
 		if err := raw.Read(read); err != nil {
 			return err

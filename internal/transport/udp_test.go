@@ -1,7 +1,6 @@
 package transport
 
 import (
-	"net"
 	"net/netip"
 	"strings"
 	"testing"
@@ -12,13 +11,16 @@ import (
 	. "udprip/internal/testkit"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	SeedRapid()
+	goleak.VerifyTestMain(m)
+}
 
 func listen(t *testing.T, warn func(error)) (*UDP, netip.AddrPort) {
 	u, err := ListenUDP(netip.MustParseAddrPort("127.0.0.1:0"), warn)
 	Must(t, err)
 	t.Cleanup(func() { u.Close() })
-	return u, u.conn.LocalAddr().(*net.UDPAddr).AddrPort()
+	return u, u.local
 }
 
 // inbox serves a transport, and returns what it receives.

@@ -1,0 +1,77 @@
+//go:build !portable
+
+package transport
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"net"
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// A flood of data fills the socket's queue, and the kernel then drops updates as
+// blindly as data. So at the first backlog a second socket joins the same address,
+// and a filter steers the protocols' own messages there.
+
+// controlWords begin a JSON string in the routing protocols' own messages.
+var controlWords = [...]string{`"upd`, `"dis`, `"hel`, `"inf`, `"ack`}
+
+// searchedBytes reach past the two addresses, if those come first.
+const searchedBytes = 80
+
+// backlogged reports whether the receive queue is half full, or has overflowed.
+func backlogged(raw syscall.RawConn) (yes bool) {
+	var info [unix.SK_MEMINFO_VARS]uint32
+	size := uint32(unsafe.Sizeof(info))
+	_ = raw.Control(func(fd uintptr) {
+		_, _, errno := unix.Syscall6(unix.SYS_GETSOCKOPT, fd, unix.SOL_SOCKET, unix.SO_MEMINFO, uintptr(unsafe.Pointer(&info)), uintptr(unsafe.Pointer(&size)), 0)
+		yes = errno == 0 && (info[unix.SK_MEMINFO_DROPS] > 0 || info[unix.SK_MEMINFO_RMEM_ALLOC] > info[unix.SK_MEMINFO_RCVBUF]/2)
+	})
+	return yes
+}
+
+// steering returns 1 for a datagram with a control word, and else 0: the index
+// of the socket. A load past the datagram's end returns 0 too.
+func steering() []unix.SockFilter {
+	var program []unix.SockFilter
+	for offset := range uint32(searchedBytes) {
+		program = append(program, unix.SockFilter{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS, K: offset})
+		for i, word := range controlWords {
+			test := unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ, K: binary.BigEndian.Uint32([]byte(word))}
+			if test.Jt = uint8(len(controlWords) - 1 - i); test.Jt == 0 {
+				test.Jf = 1
+			}
+			program = append(program, test)
+		}
+		program = append(program, unix.SockFilter{Code: unix.BPF_RET, K: 1})
+	}
+	return append(program, unix.SockFilter{Code: unix.BPF_RET})
+}
+
+func setOption(raw syscall.RawConn, set func(fd int) error) (err error) {
+	return errors.Join(raw.Control(func(fd uintptr) { err = set(int(fd)) }), err)
+}
+
+func openControlSocket(first syscall.RawConn, addr net.Addr) (*net.UDPConn, error) {
+	share := func(fd int) error { return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1) }
+	if err := setOption(first, share); err != nil {
+		return nil, err
+	}
+	config := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error { return setOption(raw, share) }}
+	conn, err := config.ListenPacket(context.Background(), "udp4", addr.String())
+	if err != nil {
+		return nil, err
+	}
+	second, program := conn.(*net.UDPConn), steering()
+	_ = second.SetReadBuffer(socketBuffer)
+	if err := setOption(first, func(fd int) error {
+		return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_REUSEPORT_CBPF, &unix.SockFprog{Len: uint16(len(program)), Filter: &program[0]})
+	}); err != nil {
+		return nil, errors.Join(err, second.Close())
+	}
+	return second, nil
+}

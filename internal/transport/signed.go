@@ -1,0 +1,245 @@
+package transport
+
+import (
+	"bytes"
+	"crypto/rand"
+	"encoding/binary"
+	"fmt"
+	"net/netip"
+	"sync"
+	"time"
+
+	"udprip/internal/node"
+)
+
+const (
+	challengeGap = 50 * time.Millisecond
+	nonceLife    = 30 * time.Second
+	// The latest datagrams to a peer are kept for its first challenge.
+	backlogSize = 16
+	backlogLife = time.Second
+	maxPeers    = 8192
+)
+
+// Addressed is a transport that knows what others call it.
+type Addressed interface {
+	node.Transport
+	// Local is our address as the remote one sees it.
+	Local(remote netip.AddrPort) netip.AddrPort
+	// Accepts reports whether a datagram sent to this address is meant for us.
+	Accepts(to netip.AddrPort) bool
+}
+
+type refusal int
+
+const (
+	unsigned refusal = iota
+	wrongKey
+	misaddressed
+	replayed
+	unproven
+	accepted
+)
+
+var refusals = [accepted]struct{ counter, why string }{
+	unsigned:     {"unsigned", "they are not signed; give that router the same --key-file"},
+	wrongKey:     {"wrong_key", "they are signed with a key that is not in our key file"},
+	misaddressed: {"misaddressed", "they were signed for another router"},
+	replayed:     {counter: "replayed"},
+	unproven:     {counter: "challenged"},
+}
+
+// Signed signs what a transport sends, and passes on only what is signed, meant
+// for us and fresh. As in RFC 8967, a sender proves by answering a challenge that
+// its index is the current one, and its counter then rules out replays.
+type Signed struct {
+	Addressed
+	warn func(error)
+
+	mu             sync.Mutex
+	signer         signer
+	index, counter uint64
+	peers          map[netip.AddrPort]*peer
+	buffer         []byte
+	refused        [accepted]uint64
+	warned         map[complaint]bool
+}
+
+type complaint struct {
+	about netip.Addr
+	why   refusal
+}
+
+type peer struct {
+	index  uint64
+	window *window // Nil until it has answered a challenge.
+
+	nonce             []byte
+	drawn, challenged time.Time
+
+	// Until we first answer its challenge, it can have accepted nothing from
+	// us, so sending the backlog again duplicates nothing.
+	answered bool
+	backlog  []sentDatagram
+}
+
+type sentDatagram struct {
+	at    time.Time
+	bytes []byte
+}
+
+// SignIfKeyed wraps a transport, unless there are no keys. The first key signs,
+// and any key is accepted.
+func SignIfKeyed(inner Addressed, keys []Key, warn func(error)) Addressed {
+	if len(keys) == 0 {
+		return inner
+	}
+	return sign(inner, keys, warn)
+}
+
+func sign(inner Addressed, keys []Key, warn func(error)) *Signed {
+	return &Signed{
+		Addressed: inner, warn: warn, signer: newSigner(keys), index: binary.BigEndian.Uint64(random(8)),
+		peers: map[netip.AddrPort]*peer{}, warned: map[complaint]bool{},
+	}
+}
+
+func random(size int) []byte {
+	b := make([]byte, size)
+	_, _ = rand.Read(b) // It never fails.
+	return b
+}
+
+func (s *Signed) peer(addr netip.AddrPort) *peer {
+	p := s.peers[addr]
+	if p == nil {
+		if p = new(peer); len(s.peers) < maxPeers {
+			s.peers[addr] = p
+		}
+	}
+	return p
+}
+
+// Send implements node.Transport.
+func (s *Signed) Send(to netip.AddrPort, datagram []byte) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if p := s.peer(to); !p.answered {
+		p.backlog = append(p.backlog[max(0, len(p.backlog)+1-backlogSize):], sentDatagram{time.Now(), bytes.Clone(datagram)})
+	}
+	s.send(sealData, to, datagram)
+}
+
+func (s *Signed) send(kind sealKind, to netip.AddrPort, body []byte) {
+	s.counter++
+	s.buffer = s.signer.sign(append(s.buffer[:0], body...), seal{s.Local(to), to, kind, s.index, s.counter})
+	s.Addressed.Send(to, s.buffer)
+}
+
+// Flush implements node.Transport.
+func (s *Signed) Flush() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.Addressed.Flush()
+}
+
+// Serve implements node.Transport.
+func (s *Signed) Serve(receive func([]node.Datagram)) error {
+	return s.Addressed.Serve(func(batch []node.Datagram) { receive(s.filter(batch)) })
+}
+
+func (s *Signed) filter(batch []node.Datagram) []node.Datagram {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	defer s.Addressed.Flush()
+	passed := batch[:0]
+	for _, datagram := range batch {
+		body, l, why := s.signer.open(datagram.Data)
+		if why == accepted {
+			why = s.judge(body, l)
+		}
+		if why != accepted {
+			s.refuse(datagram.From, why)
+		} else if l.kind == sealData {
+			passed = append(passed, node.Datagram{From: l.from, Data: body})
+		}
+	}
+	return passed
+}
+
+func (s *Signed) judge(body []byte, l seal) refusal {
+	if !s.Accepts(l.to) || l.index == s.index {
+		return misaddressed
+	}
+	p := s.peer(l.from)
+	if l.kind == sealResponse && p.nonce != nil && bytes.Equal(body, p.nonce) && time.Since(p.drawn) < nonceLife {
+		if p.nonce = nil; p.window == nil || p.index != l.index {
+			p.index, p.window = l.index, &window{floor: l.counter, highest: l.counter}
+		}
+		return accepted
+	}
+	proven := p.window != nil && p.index == l.index
+	switch {
+	case proven && !p.window.admit(l.counter):
+		return replayed
+	case !proven:
+		s.challenge(p, l.from)
+	}
+	if l.kind == sealChallenge {
+		s.respond(p, l.from, body)
+	} else if !proven {
+		return unproven
+	}
+	return accepted
+}
+
+// challenge keeps its nonce until that is answered, however long the way.
+func (s *Signed) challenge(p *peer, to netip.AddrPort) {
+	now := time.Now()
+	if p.nonce == nil || now.Sub(p.drawn) >= nonceLife {
+		p.nonce, p.drawn = random(16), now
+	} else if now.Sub(p.challenged) < challengeGap {
+		return
+	}
+	p.challenged = now
+	s.send(sealChallenge, to, p.nonce)
+}
+
+func (s *Signed) respond(p *peer, to netip.AddrPort, nonce []byte) {
+	s.send(sealResponse, to, nonce)
+	if p.answered {
+		return
+	}
+	for addr, other := range s.peers {
+		isItsBroadcast := s.Accepts(addr) && s.Local(addr) == s.Local(to)
+		for _, sent := range other.backlog {
+			if (other == p || isItsBroadcast) && time.Since(sent.at) < backlogLife {
+				s.send(sealData, to, sent.bytes)
+			}
+		}
+	}
+	p.answered, p.backlog = true, nil
+}
+
+func (s *Signed) refuse(from netip.AddrPort, why refusal) {
+	s.refused[why]++
+	if c := (complaint{from.Addr(), why}); refusals[why].why != "" && !s.warned[c] && len(s.warned) < maxPeers {
+		s.warned[c] = true
+		sender := ""
+		if from.IsValid() {
+			sender = " from " + from.Addr().String()
+		}
+		s.warn(fmt.Errorf("dropping datagrams%s: %s", sender, refusals[why].why))
+	}
+}
+
+// Counters implements node.Transport.
+func (s *Signed) Counters() []node.Counter {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	counters := s.Addressed.Counters()
+	for why, count := range s.refused {
+		counters = append(counters, node.Counter{Name: refusals[why].counter, Value: count})
+	}
+	return counters
+}
