@@ -39,7 +39,6 @@ const (
 	maxNeighbors    = 4096
 	// maxStrangers bounds both those adopted and those remembered for hints.
 	maxStrangers = 256
-	maxHeldBytes = 1 << 20
 
 	// maxChanges leaves room in an Ethernet frame for a part's other fields and
 	// for a signature.

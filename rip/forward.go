@@ -57,7 +57,7 @@ func (g *Gateway) originate(now time.Time, k kind, dest netip.Addr, write func(i
 	if len(p.bytes) > maxDatagram {
 		return fmt.Errorf("the message would have %d bytes, and the limit is %d", len(p.bytes), maxDatagram)
 	}
-	if !g.pass(now, p) && !g.hold(now, p, node.Later(g.held.learningUntil, g.expectedUntil(now, to))) {
+	if !g.pass(now, p) && !g.hold(now, p, node.Later(g.learningUntil, g.expectedUntil(now, to))) {
 		g.stats.NoRoute++
 		return fmt.Errorf("%w to %s", ErrNoRoute, dest)
 	}

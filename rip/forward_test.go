@@ -110,7 +110,7 @@ func TestOurMessagesWaitForTheRoutesOfANewLink(t *testing.T) {
 	r.wantSent(2, carrying("data", 1, 9, "early"))
 	r.pass(holdTime)
 	Equal(t, r.eventsOf(Absent)[0].Target, at(8))
-	Equal(t, r.held.bytes, 0)
+	Equal(t, r.held.Admits(r.now, r.now.Add(1), 1<<20), true)
 }
 
 var badDatagrams = []string{

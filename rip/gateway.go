@@ -11,6 +11,8 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"time"
+
+	"udprip/internal/node"
 )
 
 // Config describes a router. Addr and Period are required.
@@ -64,10 +66,13 @@ type Gateway struct {
 	deleted   map[ip4]bool
 	hinted    map[ip4]bool
 	table     table
-	held      heldMessages
+	held      node.Waiting[packet]
 	timers    timers
 	caution   caution
-	started   time.Time
+	// learningUntil is how long our own messages wait for a new link's routes,
+	// so that a trace may follow an add at once.
+	learningUntil time.Time
+	started       time.Time
 
 	parser  parser
 	scratch []byte // The datagram being written.

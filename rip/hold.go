@@ -4,23 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"time"
-
-	"udprip/internal/node"
 )
-
-// heldMessages wait for routes that are expected shortly.
-type heldMessages struct {
-	queue []heldMessage
-	bytes int
-	// learningUntil is how long our own messages wait for a new link's routes,
-	// so that a trace may follow an add at once.
-	learningUntil time.Time
-}
-
-type heldMessage struct {
-	packet
-	until time.Time
-}
 
 // expectedUntil is how long a route to dest may be waited for. Among loop-free
 // routers, a way around a failure takes a request and its answer.
@@ -40,40 +24,20 @@ func (g *Gateway) expectedUntil(now time.Time, dest ip4) time.Time {
 
 // hold keeps a packet until a route appears, and reports whether it could.
 func (g *Gateway) hold(now time.Time, p packet, until time.Time) bool {
-	h := &g.held
-	if !now.Before(until) || h.bytes+len(p.bytes) > maxHeldBytes {
+	if !g.held.Admits(now, until, len(p.bytes)) {
 		return false
 	}
 	p.bytes = bytes.Clone(p.bytes)
-	h.queue = append(h.queue, heldMessage{p, until})
-	h.bytes += len(p.bytes)
-	g.timers.hold.NoLaterThan(until)
+	g.held.Hold(p, until, len(p.bytes))
 	return true
 }
 
-func (h *heldMessages) recheck(now time.Time, alarm *node.Alarm) {
-	if len(h.queue) > 0 {
-		alarm.NoLaterThan(now)
-	}
-}
-
 func (g *Gateway) releaseHeld(now time.Time) {
-	h := &g.held
-	queue := h.queue
-	h.queue = nil
-	for _, held := range queue {
-		switch {
-		case g.pass(now, held.packet):
-			if held.source != g.self {
-				g.stats.Forwarded++
-			}
-		case now.Before(held.until):
-			h.queue = append(h.queue, held)
-			g.timers.hold.NoLaterThan(held.until)
-			continue
-		default:
-			g.giveUp(now, held.packet)
+	g.held.Release(now, func(p packet) bool {
+		passed := g.pass(now, p)
+		if passed && p.source != g.self {
+			g.stats.Forwarded++
 		}
-		h.bytes -= len(held.bytes)
-	}
+		return passed
+	}, func(p packet) { g.giveUp(now, p) })
 }

@@ -69,7 +69,7 @@ func (g *Gateway) Add(now time.Time, addr netip.AddrPort, weight int) error {
 	if !n.up {
 		g.raise(now, n)
 	}
-	g.held.learningUntil = now.Add(holdTime)
+	g.learningUntil = now.Add(holdTime)
 	g.chooseAll(cause{now, ByAdd, ip})
 	return nil
 }

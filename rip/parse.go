@@ -13,7 +13,6 @@ import (
 )
 
 var (
-	errNotObject   = errors.New("not one JSON object")
 	errSource      = errors.New(`"source" is not an IPv4 address`)
 	errDestination = errors.New(`"destination" is not an IPv4 address`)
 	errDistances   = errors.New(`an update needs "distances", an object`)
@@ -24,13 +23,10 @@ var (
 
 // parser reuses its memory: a message is valid until the next parse.
 type parser struct {
-	decoder   jsontext.Decoder
-	input     bytes.Buffer
-	text      []byte
+	jsonwire.Reader
 	message   message
 	typeName  []byte
 	hops      span
-	mark      mark
 	list      []uint32
 	badStream bool
 }
@@ -44,90 +40,32 @@ func (p *parser) parse(datagram []byte) (*message, error) {
 
 func (p *parser) parseAny(datagram []byte) (*message, error) {
 	raw := jsonwire.Trim(datagram)
-	p.mark = markOf(datagram)
-	err := p.readObject(raw)
-	if err != nil {
-		if masked := jsonwire.MaskPython(raw); masked != nil {
-			err = p.readObject(masked)
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	p.message.raw = raw
-	return &p.message, p.check()
-}
-
-func (p *parser) readObject(text []byte) error {
 	m := &p.message
-	*m = message{mark: p.mark, offers: m.offers[:0], changes: m.changes[:0], lost: m.lost[:0]}
-	p.text, p.typeName, p.hops, p.badStream = text, nil, span{}, false
-	p.input = *bytes.NewBuffer(text) // The decoder reads a Buffer in place.
-	p.decoder.Reset(&p.input, jsonwire.Lenient...)
-	if p.decoder.PeekKind() != '{' {
-		return errNotObject
-	}
-	err := p.members(p.readField)
-	switch {
-	case errors.Is(err, jsonwire.ErrTooDeep):
-		return err
-	case err != nil:
-		return fmt.Errorf("not valid JSON after byte %d", p.decoder.InputOffset())
-	case int(p.decoder.InputOffset()) != len(text):
-		return errNotObject
-	}
-	return nil
-}
-
-// members calls read with each name of the object that comes next, for it to
-// read the value.
-func (p *parser) members(read func(name []byte) error) error {
-	if _, err := p.decoder.ReadToken(); err != nil {
-		return err
-	}
-	for p.decoder.PeekKind() != '}' {
-		name, err := p.readValue()
-		if err != nil {
-			return err
-		}
-		if err := read(jsonwire.Unquote(name)); err != nil {
-			return err
-		}
-	}
-	_, err := p.decoder.ReadToken()
-	return err
-}
-
-// readValue returns a part of p.text, which unlike the decoder's own result
-// outlasts the next read.
-func (p *parser) readValue() (jsontext.Value, error) {
-	value, err := p.decoder.ReadValue()
-	if err != nil {
+	*m = message{raw: raw, mark: markOf(datagram), offers: m.offers[:0], changes: m.changes[:0], lost: m.lost[:0]}
+	p.typeName, p.hops, p.badStream = nil, span{}, false
+	if err := p.Object(raw, p.readField); err != nil {
 		return nil, err
 	}
-	if value[0] != '"' && jsonwire.TooDeep(value, p.decoder.StackDepth()) {
-		return nil, jsonwire.ErrTooDeep
-	}
-	end := int(p.decoder.InputOffset())
-	return p.text[end-len(value) : end], nil
+	return m, p.check()
 }
 
 func (p *parser) readField(name []byte) error {
 	m := &p.message
 	if string(name) == "distances" {
 		m.offers, m.badEntries = m.offers[:0], 0
-		if m.hasDistances = p.decoder.PeekKind() == '{'; m.hasDistances {
-			return p.members(p.readDistance)
+		if m.hasDistances = p.Peek() == '{'; m.hasDistances {
+			return p.Members(p.readDistance)
 		}
 	}
-	if string(name) == "routes" && m.mark != unmarked && p.decoder.PeekKind() == '{' {
-		return p.members(p.readChange)
+	if string(name) == "routes" && m.mark != unmarked && p.Peek() == '{' {
+		m.changes = m.changes[:0]
+		return p.Members(p.readChange)
 	}
-	value, err := p.readValue()
+	value, err := p.Value()
 	if err != nil {
 		return err
 	}
-	end := int(p.decoder.InputOffset())
+	end := p.Offset()
 	place := span{end - len(value), end}
 	switch string(name) {
 	case "type":
@@ -163,7 +101,7 @@ func ifList(value jsontext.Value, place span) span {
 
 func (p *parser) readDistance(name []byte) error {
 	dest := parseIP4(name)
-	value, err := p.readValue()
+	value, err := p.Value()
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,8 @@ package rip
 import (
 	"errors"
 	"math"
+
+	"udprip/internal/jsonwire"
 )
 
 var errStream = errors.New(`a marked update has a bad "sync", "lost" or "routes"`)
@@ -40,7 +42,7 @@ func (p *parser) readLost(value []byte) {
 }
 
 func (p *parser) readChange(name []byte) error {
-	value, err := p.readValue()
+	value, err := p.Value()
 	c, n := change{dest: parseIP4(name)}, p.numbers(value)
 	if c.dest == 0 || len(n) < 2 || len(n) > 3 || n[0] > CostLimit {
 		p.message.badEntries++
@@ -54,25 +56,8 @@ func (p *parser) readChange(name []byte) error {
 	return nil
 }
 
-// numbers reads a valid JSON value as a list of uint32, or else returns nothing.
-// The result lasts until the next call.
+// numbers returns a list that lasts until the next call.
 func (p *parser) numbers(value []byte) []uint32 {
-	if len(value) == 0 || value[0] != '[' {
-		return nil
-	}
-	p.list = p.list[:0]
-	number, inNumber := uint64(0), false
-	for _, c := range value[1:] {
-		switch {
-		case c >= '0' && c <= '9':
-			if number, inNumber = number*10+uint64(c-'0'), true; number > math.MaxUint32 {
-				return nil
-			}
-		case c != ',' && c != ']' && c > ' ':
-			return nil
-		case inNumber:
-			p.list, number, inNumber = append(p.list, uint32(number)), 0, false
-		}
-	}
+	p.list = jsonwire.Numbers(p.list[:0], value)
 	return p.list
 }

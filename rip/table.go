@@ -203,7 +203,7 @@ func (g *Gateway) choose(s slot, why cause) {
 	}
 	if changed {
 		g.stats.RouteChanges++
-		g.held.recheck(why.now, &g.timers.hold)
+		g.held.Recheck(why.now)
 		g.config.Notify(Event{Kind: RouteChanged, Route: g.export(s), Cause: why.what, Peer: why.peer.addr()})
 	}
 }

@@ -11,7 +11,6 @@ type timers struct {
 	owed       node.Alarm // A neighbor is owed an update.
 	changes    node.Alarm // Changes wait to be sent.
 	expiry     node.Alarm // No neighbor expires before this.
-	hold       node.Alarm
 	capped     node.Alarm
 	caution    node.Alarm
 	lost       node.Alarm // Parts of a neighbor's stream are missing.
@@ -21,7 +20,7 @@ type timers struct {
 // Deadline is when Tick is next due. Any other call may move it.
 func (g *Gateway) Deadline() time.Time {
 	t := &g.timers
-	return node.Earliest(t.periodic, t.owed, t.changes, t.expiry, t.hold, t.capped, t.caution, t.lost)
+	return node.Earliest(t.periodic, t.owed, t.changes, t.expiry, g.held.Alarm, t.capped, t.caution, t.lost)
 }
 
 // Tick does what is due: it expires neighbors and sends updates.
@@ -51,7 +50,7 @@ func (g *Gateway) Tick(now time.Time) {
 	if t.owed.Due(now) {
 		g.sendOwed(now)
 	}
-	if t.hold.Due(now) {
+	if g.held.Due(now) {
 		g.releaseHeld(now)
 	}
 	if t.capped.Due(now) {

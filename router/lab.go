@@ -17,10 +17,11 @@ import (
 )
 
 type labOptions struct {
-	config           lab.Config
-	links            sim.Config
-	keyFile          string
-	plain, sim, echo bool
+	config                    lab.Config
+	links                     sim.Config
+	protocol                  string
+	keyFile                   string
+	plain, sim, echo, compare bool
 }
 
 func labCommand() *cobra.Command {
@@ -44,12 +45,14 @@ The topology is one of:
 	}
 	flags := cmd.Flags()
 	flags.Var(interval(&o.config.Period), "period", "time between updates")
+	flags.StringVar(&o.protocol, "protocol", "dv", "`name` of the protocol: dv (distance vector) or lsr (link state)")
 	flags.BoolVar(&o.plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
 	flags.StringArrayVar(&o.config.Without, "without", nil, "leave the router with this `name` for you to run; may be repeated")
 	flags.Uint16Var(&o.config.Port, "port", 0, "UDP `port` (default 55151, or a free one if that is taken)")
 	keyFileFlag(cmd, &o.keyFile)
 	flags.BoolVar(&o.echo, "echo", false, "print piped commands and their output as a terminal would show them")
 	flags.BoolVar(&o.sim, "sim", false, "run on a virtual clock and network")
+	flags.BoolVar(&o.compare, "compare", false, "with --sim, run the piped script under each protocol, and compare them")
 	flags.Uint64Var(&o.config.Seed, "seed", 1, "`number` that fixes the simulator's chances and random:N")
 	flags.Var(share(&o.links.Loss), "loss", "with --sim, datagrams lost, as 0.1 or 10%")
 	flags.Var(seconds(&o.links.Delay), "delay", "with --sim, mean time across a link, as 0.02 or 20ms")
@@ -60,6 +63,14 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 	switch {
 	case o.sim && len(o.config.Without) > 0:
 		return errors.New("--without needs real sockets; leave out --sim")
+	case o.protocol != "dv" && o.protocol != "lsr":
+		return fmt.Errorf("--protocol is dv or lsr, not %s", display.Quote(o.protocol))
+	case o.plain && o.protocol != "dv":
+		return errors.New("--plain is a form of distance vector; leave out --protocol")
+	case o.compare && (o.plain || cmd.Flags().Changed("protocol")):
+		return errors.New("--compare runs every protocol; leave out --plain and --protocol")
+	case o.compare && !o.sim:
+		return errors.New("--compare needs --sim")
 	case o.sim && o.keyFile != "":
 		return errors.New("--key-file needs real sockets; leave out --sim")
 	case !o.sim && (cmd.Flags().Changed("loss") || cmd.Flags().Changed("delay")):
@@ -68,7 +79,9 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 		o.links.Seed = o.config.Seed
 		o.config.Sim = &o.links
 	}
-	o.config.Protocol = lab.Vector{Plain: o.plain}
+	if o.config.Protocol = (lab.Vector{Plain: o.plain}); o.protocol == "lsr" {
+		o.config.Protocol = lab.LinkState{}
+	}
 	o.config.Topology, err = topology.Load(append(args, "fish")[0], o.config.Seed)
 	return err
 }
@@ -87,6 +100,9 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	defer sh.Close(ctx)
 	for _, note := range o.config.Topology.Notes {
 		sh.Log(note)
+	}
+	if o.compare {
+		return compare(ctx, sh, o.config)
 	}
 	keys, err := readKeys(o.keyFile, sh)
 	if err != nil {
@@ -111,8 +127,8 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	switch err := sh.Run(ctx, shell.Script{}); {
 	case err != nil && !errors.Is(err, io.EOF):
 		return failure{err}
-	case sh.Failures() > 0 && !sh.Interactive() && ctx.Err() == nil:
-		return failure{fmt.Errorf("%s failed", display.Count(sh.Failures(), "command"))}
+	case !sh.Interactive() && ctx.Err() == nil:
+		return failuresAsError(sh.Failures())
 	}
 	return nil
 }

@@ -64,10 +64,12 @@ type session struct {
 	console  *console.Console
 	commands func(*console.Console) shell.Table
 	startup  string
-	banner   string
-	keyFile  string
-	listen   func(warn func(error)) (transport.Addressed, error)
-	start    func(now time.Time, send node.Send) (console.Router, error)
+	// link, if set, makes the links that a configuration names.
+	link    func(console.Router, time.Time) error
+	banner  string
+	keyFile string
+	listen  func(warn func(error)) (transport.Addressed, error)
+	start   func(now time.Time, send node.Send) (console.Router, error)
 }
 
 func (s session) run() error {
@@ -97,6 +99,9 @@ func (s session) run() error {
 	}
 	carrier = transport.SignIfKeyed(carrier, keys, c.Warn)
 	router, err := s.start(time.Now(), carrier.Send)
+	if err == nil && s.link != nil {
+		err = s.link(router, time.Now())
+	}
 	if err != nil {
 		return errors.Join(err, carrier.Close())
 	}

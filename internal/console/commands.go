@@ -17,7 +17,7 @@ func (c *Console) Commands(own ...shell.Command) shell.Table {
 	return slices.Concat(shell.Table{
 		{Name: "add", Usage: who + " <weight>", Help: "make a link, or change its weight", Parse: c.add},
 		{Name: "del", Usage: who, Help: "remove a link", Parse: c.del},
-		{Name: "trace", Usage: who, Help: "show the path to a router", Parse: c.trace},
+		{Name: "trace", Usage: who, Help: "show the path to a router", Parse: c.asks(askTrace, Router.Trace)},
 		{Name: "send", Usage: who + " <text>", Help: "have a router print the text", Parse: c.send},
 		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Parse: c.show(c.routes)},
 		{Name: "neighbors", Usage: "[--json]", Help: "show the links", Parse: c.show(c.neighbors)},
@@ -89,12 +89,13 @@ func (c *Console) send(a *shell.Args) shell.Action {
 	}
 }
 
-func (c *Console) trace(a *shell.Args) shell.Action {
-	peer := c.peer(a)
-	return func(ctx context.Context) error {
-		return c.ask(ctx, &question{topic: askTrace, target: peer.Name}, func(r Router, now time.Time) error {
-			return r.Trace(now, peer)
-		})
+// asks makes a command that puts a question to a router.
+func (c *Console) asks(t topic, send func(Router, time.Time, Peer) error) func(*shell.Args) shell.Action {
+	return func(a *shell.Args) shell.Action {
+		peer := c.peer(a)
+		return func(ctx context.Context) error {
+			return c.ask(ctx, &question{topic: t, target: peer.Name}, func(r Router, now time.Time) error { return send(r, now, peer) })
+		}
 	}
 }
 

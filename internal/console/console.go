@@ -7,6 +7,7 @@ import (
 
 	"udprip/internal/display"
 	"udprip/internal/node"
+	"udprip/internal/words"
 )
 
 // Output is where a Console writes. A shell.Shell is one.
@@ -51,6 +52,12 @@ func (c *Console) Handle(e Event) {
 		}
 	case Traced:
 		c.showTrace(e)
+	case Echoed:
+		c.showEcho(e)
+	case Report:
+		for line := range strings.SplitSeq(e.Text, "\n") {
+			c.Out.Announce(line)
+		}
 	case Absent:
 		c.showAbsent(e)
 	case RouteChanged:
@@ -125,4 +132,8 @@ func (c *Console) showAbsent(e Event) {
 	if c.questions.close(fits, line) == nil {
 		c.warnings.Log(c.Clock.Now(), c.log, line)
 	}
+}
+
+func strangerHint(what, peer string) Event {
+	return Event{Kind: Hint, Peer: peer, Text: fmt.Sprintf("ignoring %s from %s, which is not a neighbor; to link, type: add %s 1", what, peer, words.Quote(peer))}
 }

@@ -20,6 +20,7 @@ type topic string
 const (
 	askTrace topic = "trace"
 	askTable topic = "table"
+	askEcho  topic = "echo"
 	askSend  topic = "send"
 )
 

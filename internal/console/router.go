@@ -72,6 +72,8 @@ type EventKind int
 const (
 	Payload      EventKind = iota // Peer sent Text.
 	Traced                        // Peer answered a trace with Text, which shows Path.
+	Echoed                        // Peer answered an echo.
+	Report                        // Text is a report of several lines.
 	Absent                        // Peer has no route to Target; a trace came along Path.
 	RouteChanged                  // Route changed because of Text, which concerns Peer.
 	Detail                        // Text is of interest with -v.

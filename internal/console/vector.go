@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"udprip/internal/node"
-	"udprip/internal/words"
 	"udprip/rip"
 )
 
@@ -45,7 +44,7 @@ func (v *Vector) translate(e rip.Event) {
 	case rip.NeighborDown:
 		event.Kind, event.Text = Detail, fmt.Sprintf("neighbor %s is down (%s %[1]s)", event.Peer, e.Cause)
 	case rip.Stranger:
-		event.Kind, event.Text = Hint, fmt.Sprintf("ignoring updates from %s, which is not a neighbor; to link, type: add %s 1", event.Peer, words.Quote(event.Peer))
+		event = strangerHint("updates", event.Peer)
 	case rip.Capped:
 		event.Kind, event.Text = Hint, fmt.Sprintf("%s counts as unreachable: its cost of %d is above the cap of %d; raise that with --max-cost", v.name(e.Route.Dest), e.Route.Cost, v.maxCost)
 	case rip.Outgrown:

@@ -6,20 +6,16 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// MaxNesting is how deep arrays and objects may stand in each other.
-const MaxNesting = 64
+// maxNesting is how deep arrays and objects may stand in each other.
+const maxNesting = 64
 
-// ErrTooDeep reports nesting past MaxNesting.
-var ErrTooDeep = fmt.Errorf("nested deeper than %d levels", MaxNesting)
-
-// Lenient reads as Python and JavaScript do: the last of a repeated name counts,
-// and broken UTF-8 is replaced.
-var Lenient = []jsontext.Options{jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)}
+var errTooDeep = fmt.Errorf("nested deeper than %d levels", maxNesting)
 
 // Trim drops the white space after a value, and the NUL that ends a C string.
 func Trim(datagram []byte) []byte {
@@ -47,9 +43,9 @@ func outsideStrings(text []byte, yield func(int) bool) {
 	}
 }
 
-// TooDeep reports whether text, standing in depth levels, nests past MaxNesting.
-func TooDeep(text []byte, depth int) bool {
-	if len(text) > MaxNesting-depth {
+// tooDeep reports whether text, standing in depth levels, nests past maxNesting.
+func tooDeep(text []byte, depth int) bool {
+	if len(text) > maxNesting-depth {
 		outsideStrings(text, func(i int) bool {
 			switch text[i] {
 			case '[', '{':
@@ -57,16 +53,16 @@ func TooDeep(text []byte, depth int) bool {
 			case ']', '}':
 				depth--
 			}
-			return depth <= MaxNesting
+			return depth <= maxNesting
 		})
 	}
-	return depth > MaxNesting
+	return depth > maxNesting
 }
 
-// MaskPython returns a copy of text in which Python's bare Infinity is a number
+// maskPython returns a copy of text in which Python's bare Infinity is a number
 // too large to use and its NaN is no number. Every byte keeps its place. It
 // returns nil if text has neither.
-func MaskPython(text []byte) []byte {
+func maskPython(text []byte) []byte {
 	var masked []byte
 	outsideStrings(text, func(i int) bool {
 		for _, swap := range [...]struct{ word, mask string }{{"Infinity", "1e999999"}, {"NaN", `"?"`}} {
@@ -113,7 +109,7 @@ func Compact(text []byte) string {
 }
 
 // AppendString appends text as a JSON string.
-func AppendString(b []byte, text string) []byte {
+func AppendString[Text string | []byte](b []byte, text Text) []byte {
 	b, _ = jsontext.AppendQuote(b, text) // Broken UTF-8 is replaced.
 	return b
 }
@@ -151,4 +147,25 @@ func allOrdinary(word uint64) bool {
 	const ones, tops = 0x0101010101010101, 0x8080808080808080
 	quotes, backslashes := word^(ones*'"'), word^(ones*'\\')
 	return ((word-ones*' ')|(quotes-ones)|(backslashes-ones))&^word&tops == 0
+}
+
+// Numbers appends the items of a valid JSON value if it is a list of uint32.
+func Numbers(list []uint32, value []byte) []uint32 {
+	if len(value) == 0 || value[0] != '[' {
+		return list
+	}
+	all, number, inNumber := list, uint64(0), false
+	for _, c := range value[1:] {
+		switch {
+		case c >= '0' && c <= '9':
+			if number, inNumber = number*10+uint64(c-'0'), true; number > math.MaxUint32 {
+				return list
+			}
+		case c != ',' && c != ']' && c > ' ':
+			return list
+		case inNumber:
+			all, number, inNumber = append(all, uint32(number)), 0, false
+		}
+	}
+	return all
 }

@@ -40,6 +40,8 @@ type Config struct {
 	// Sim is nil for real sockets.
 	Sim  *sim.Config
 	Seed uint64
+	// Settled, if set, is told the outcome of each settle.
+	Settled func(Report)
 }
 
 // Lab is a running network. Its commands must not run concurrently.

@@ -22,7 +22,7 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m)
 }
 
-var protocols = map[string]Protocol{"plain": Vector{Plain: true}, "dv": Vector{}}
+var protocols = map[string]Protocol{"plain": Vector{Plain: true}, "dv": Vector{}, "lsr": LinkState{}}
 
 type recorder struct {
 	mu    sync.Mutex

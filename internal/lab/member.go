@@ -52,7 +52,7 @@ func (m *member) addr() netip.AddrPort {
 
 func (m *member) setup() Setup {
 	l := m.lab
-	return Setup{Now: l.network.Now(), Addr: m.addr(), Period: l.config.Period, MaxCost: l.maxCost, Names: l.names, Notify: m.notify}
+	return Setup{Now: l.network.Now(), Addr: m.addr(), Period: l.config.Period, MaxCost: l.maxCost, Scale: l.config.Topology.Scale, Names: l.names, Notify: m.notify}
 }
 
 func (m *member) attach() (plug, error) { return m.lab.network.attach(m.addr(), m.console.Warn) }

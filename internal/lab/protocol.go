@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"udprip/internal/console"
+	"udprip/internal/linkstate"
 	"udprip/internal/node"
 	"udprip/rip"
 	"udprip/shell"
@@ -27,6 +28,7 @@ type Setup struct {
 	Period  time.Duration
 	MaxCost console.Cost
 	Seed    uint64
+	Scale   console.Scale
 	Names   console.Names
 	Send    node.Send
 	Notify  func(console.Event)
@@ -63,4 +65,22 @@ func (v Vector) CommandLine(s Setup, startup string) string {
 		line += " --plain"
 	}
 	return line
+}
+
+// LinkState is the link-state protocol.
+type LinkState struct{}
+
+// Start implements Protocol.
+func (LinkState) Start(s Setup) (console.Router, error) {
+	config := linkstate.Config{Name: s.Addr.Addr().String(), Timers: linkstate.TimersFor(s.Period), Seed: s.Seed}
+	form := console.LinkStateForm{Names: s.Names, Scale: s.Scale, Unit: linkstate.Unit, Port: s.Addr.Port()}
+	return console.NewLinkState(s.Now, config, form, s.Send, s.Notify)
+}
+
+// Commands implements Protocol.
+func (LinkState) Commands(c *console.Console) shell.Table { return console.LinkStateCommands(c) }
+
+// CommandLine implements Protocol.
+func (LinkState) CommandLine(s Setup, startup string) string {
+	return "router lsr " + s.arguments(startup)
 }

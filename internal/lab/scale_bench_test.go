@@ -12,7 +12,7 @@ import (
 // routers with that of 100.
 func BenchmarkScale(b *testing.B) {
 	for _, c := range []struct{ protocol, small, large string }{
-		{"dv", "random:100", "random:1000"}, {"dv", "grid:10x10", "grid:40x25"},
+		{"dv", "random:100", "random:1000"}, {"dv", "grid:10x10", "grid:40x25"}, {"lsr", "random:100", "random:1000"},
 	} {
 		b.Run(c.protocol+"/"+c.large, func(b *testing.B) {
 			mean := func(source string, runs int) float64 {

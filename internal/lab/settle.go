@@ -82,6 +82,9 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 		}
 		l.tally = tally{since: now}
 	})
+	if l.config.Settled != nil {
+		l.config.Settled(report)
+	}
 	return report
 }
 

@@ -4,13 +4,13 @@ package sim
 
 import (
 	"bytes"
-	"container/heap"
 	"context"
 	"math/rand/v2"
 	"net/netip"
 	"time"
 
 	"udprip/internal/node"
+	"udprip/internal/queue"
 )
 
 // Config describes the links.
@@ -29,8 +29,7 @@ type Network struct {
 	random *rand.Rand
 	epoch  time.Time
 	now    time.Duration
-	events eventHeap
-	posted uint64
+	events queue.Heap[func()]
 	hosts  map[netip.AddrPort]*Host
 }
 
@@ -49,8 +48,7 @@ func (n *Network) Now() time.Time { return n.epoch.Add(n.now) }
 
 // After implements node.Clock.
 func (n *Network) After(d time.Duration, f func()) {
-	n.posted++
-	heap.Push(&n.events, &event{n.now + max(0, d), n.posted, f})
+	n.events.Push(int64(n.now+max(0, d)), f)
 }
 
 // Wait implements node.Clock.
@@ -60,13 +58,13 @@ func (n *Network) Wait(ctx context.Context, limit time.Duration, done func() boo
 		if ctx.Err() != nil {
 			return false
 		}
-		if len(n.events) == 0 || n.events[0].at > end {
+		if n.events.Len() == 0 || n.events.Least() > int64(end) {
 			n.now = end
 			return false
 		}
-		next := heap.Pop(&n.events).(*event)
-		n.now = next.at
-		next.run()
+		at, run := n.events.Pop()
+		n.now = time.Duration(at)
+		run()
 	}
 	return true
 }
@@ -143,27 +141,4 @@ func (h *Host) Kill() error {
 		delete(h.network.hosts, h.addr)
 	}
 	return nil
-}
-
-type event struct {
-	at    time.Duration
-	order uint64
-	run   func()
-}
-
-type eventHeap []*event
-
-func (h eventHeap) Len() int      { return len(h) }
-func (h eventHeap) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h *eventHeap) Push(e any)   { *h = append(*h, e.(*event)) }
-
-func (h eventHeap) Less(i, j int) bool {
-	return h[i].at < h[j].at || (h[i].at == h[j].at && h[i].order < h[j].order)
-}
-
-func (h *eventHeap) Pop() any {
-	last := len(*h) - 1
-	e := (*h)[last]
-	(*h)[last], *h = nil, (*h)[:last]
-	return e
 }

@@ -1,0 +1,139 @@
+package linkstate
+
+import (
+	"fmt"
+	"time"
+
+	"udprip/internal/jsonwire"
+)
+
+// Send routes a message to dest.
+func (r *Router) Send(now time.Time, dest, text string) error {
+	return r.start(now, r.newPacket(kindMessage, dest, jsonwire.AppendString(nil, text)), r.learningUntil)
+}
+
+// Echo asks dest for an answer, which is an Echoed event.
+func (r *Router) Echo(now time.Time, dest string) error {
+	return r.start(now, r.newPacket(kindEcho, dest, []byte(`"echo"`)), r.learningUntil)
+}
+
+// Trace starts a trace, which ends in a Traced or an Absent event.
+func (r *Router) Trace(now time.Time, dest string) error {
+	t := trace{Source: r.config.Name, Destination: dest, Routers: []string{r.config.Name}}
+	return r.start(now, r.newPacket(kindEcho, dest, t.payload()), r.learningUntil)
+}
+
+func (r *Router) newPacket(k kind, to string, payload []byte) *packet {
+	name := r.db.names[self]
+	return &packet{kind: k, from: name, to: []byte(to), id: r.newID(), path: [][]byte{name}, payload: payload}
+}
+
+// start sends a packet of ours, which may wait for a route until some time.
+func (r *Router) start(now time.Time, p *packet, until time.Time) error {
+	size := len(p.append(r.scratch[:0]))
+	switch {
+	case size > maxDatagram:
+		return fmt.Errorf("the message would have %d bytes, and the limit is %d", size, maxDatagram)
+	case r.pass(now, p):
+	case r.held.Admits(now, until, size):
+		r.held.Hold(p, until, size)
+	default:
+		r.stats.noRoute++
+		return fmt.Errorf("no route to %s", p.to)
+	}
+	return nil
+}
+
+// pass sends a packet of ours on its way, and reports whether there was one.
+func (r *Router) pass(now time.Time, p *packet) bool {
+	if string(p.to) == r.config.Name {
+		r.deliver(now, p)
+		return true
+	}
+	n := r.pickNextHop(p.to)
+	if p.ttl = r.fullTTL(); n != nil {
+		r.transmit(n, p.append(r.scratch[:0]))
+	}
+	return n != nil
+}
+
+func (r *Router) giveUp(p *packet) {
+	if r.stats.noRoute++; p.kind != kindEchoReply {
+		e := Event{Kind: Absent, Peer: r.config.Name, Target: string(p.to)}
+		if t := traceOf(p); t != nil {
+			e.Path = t.Routers
+		}
+		r.config.Notify(e)
+	}
+}
+
+func (r *Router) receiveRouted(now time.Time, p *packet) {
+	if p.passed(r.config.Name) || r.isRepeat(p) {
+		r.stats.repeated++
+		return
+	}
+	t := traceOf(p)
+	if t != nil && p.kind == kindEcho {
+		t.visit(p.path, r.config.Name)
+		p.payload = t.payload()
+	}
+	if string(p.to) == r.config.Name {
+		r.deliver(now, p)
+		return
+	}
+	p.visit(r.db.names[self])
+	n := r.pickNextHop(p.to)
+	switch p.ttl--; {
+	case p.ttl <= 0:
+		r.stats.dropped++
+	case n == nil:
+		if r.stats.noRoute++; t != nil && p.kind == kindEcho {
+			r.answer(now, p)
+		}
+	default:
+		if r.scratch = p.append(r.scratch[:0]); len(r.scratch) > maxDatagram {
+			r.stats.dropped++
+			r.warn("dropped a message to %s: it has %d bytes, and the limit is %d", p.to, len(r.scratch), maxDatagram)
+			return
+		}
+		r.stats.forwarded++
+		r.transmit(n, r.scratch)
+	}
+}
+
+// isRepeat remembers the packet's id, and gives it one if it has none.
+func (r *Router) isRepeat(p *packet) bool {
+	if p.id == nil {
+		p.id = r.newID()
+	}
+	// Some routers count their ids, or answer under the id of the question.
+	key := string(p.id) + kindNames[p.kind] + string(p.from)
+	repeat := r.seen.Contains(key)
+	r.seen.Add(key, struct{}{})
+	return repeat
+}
+
+func (r *Router) deliver(now time.Time, p *packet) {
+	r.stats.delivered++
+	e := Event{Kind: Delivered, Peer: string(p.from), Text: jsonwire.Text(p.payload)}
+	switch t := traceOf(p); {
+	case p.kind == kindEcho:
+		r.answer(now, p)
+		return
+	case p.kind == kindMessage:
+	case t == nil:
+		e.Kind = Echoed
+	case t.Destination != e.Peer:
+		e.Kind, e.Target, e.Path = Absent, t.Destination, t.Routers
+	default:
+		t.visit(nil, e.Peer) // Another's router only echoes.
+		e.Kind, e.Path, e.Text = Traced, t.Routers, jsonwire.Text(t.payload())
+	}
+	r.config.Notify(e)
+}
+
+// answer may have to wait: a question can outrun the LSA that brings the way back.
+func (r *Router) answer(now time.Time, p *packet) {
+	reply := r.newPacket(kindEchoReply, string(p.from), append([]byte(nil), p.payload...))
+	_ = r.start(now, reply, now.Add(holdTime)) // Nobody is there to tell.
+}

@@ -1,0 +1,184 @@
+package linkstate
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Neighbor is a link as Neighbors reports it.
+type Neighbor struct {
+	Name   string
+	Addr   netip.AddrPort
+	Weight Cost
+	Up     bool
+	Heard  time.Time
+	// Acks is whether it has said that it acknowledges LSAs.
+	Acks bool
+}
+
+type neighbor struct {
+	Neighbor
+	id id
+	// An epoch changes when a router has lost its side of the link, by a restart
+	// or a silence, and so needs the whole database.
+	epoch, peerEpoch uint32
+	greet            bool
+	// At reshareAt it gets the database again, after a restart: stragglers of the earlier
+	// life may have passed for signs that the new one has an LSA.
+	reshareAt time.Time
+	flooding
+}
+
+// Add makes a link, or changes its weight. A zero addr keeps the one it has.
+func (r *Router) Add(now time.Time, name string, addr netip.AddrPort, weight Cost) error {
+	i, known := r.neighborIndex(name)
+	switch err := CheckName(name); {
+	case err != nil:
+		return err
+	case name == r.config.Name:
+		return errors.New("a router cannot be its own neighbor")
+	case weight < 1 || weight > MaxWeight:
+		return fmt.Errorf("the weight %s is not above 0 and at most %s", weight, MaxWeight)
+	case known:
+	case !addr.IsValid():
+		return fmt.Errorf("the address of %s is not known", name)
+	case !r.hasRoomFor(name):
+		return fmt.Errorf("one more link would not fit in an LSA, which has at most %d links and %d bytes", maxLinks, maxPayload)
+	default:
+		n := &neighbor{Neighbor: Neighbor{Name: name}, id: r.db.intern([]byte(name))}
+		r.neighbors = slices.Insert(r.neighbors, i, n)
+		r.renewEpoch(now, n)
+	}
+	n := r.neighbors[i]
+	if n.Weight = weight; addr.IsValid() {
+		n.Addr = addr
+	}
+	if r.learningUntil = now.Add(holdTime); n.Up {
+		r.linksChanged(now, cause{"add", name})
+	}
+	return nil
+}
+
+func (r *Router) hasRoomFor(name string) bool {
+	sizeOf := func(name string) int {
+		return len(strconv.QuoteToASCII(strconv.QuoteToASCII(name))) + len(`:1000000000.000000,`)
+	}
+	size := sizeOf(r.config.Name) + sizeOf(name) + len(`{"origin":"seq":4294967295,"neighbors":{},"ts":1700000000.000}`)
+	for _, n := range r.neighbors {
+		size += sizeOf(n.Name)
+	}
+	return len(r.neighbors) < maxLinks && size <= maxPayload
+}
+
+// Del removes a link.
+func (r *Router) Del(now time.Time, name string) error {
+	i, known := r.neighborIndex(name)
+	if !known {
+		return fmt.Errorf("%s is not a neighbor", name)
+	}
+	r.neighbors, r.unhinted[name] = slices.Delete(r.neighbors, i, i+1), true
+	r.linksChanged(now, cause{"del", name})
+	r.reroute(now) // No route may outlive its next hop.
+	return nil
+}
+
+// Neighbors returns the links, sorted by name.
+func (r *Router) Neighbors() []Neighbor {
+	list := make([]Neighbor, len(r.neighbors))
+	for i, n := range r.neighbors {
+		list[i] = n.Neighbor
+	}
+	return list
+}
+
+func (r *Router) neighborIndex(name string) (int, bool) {
+	return slices.BinarySearchFunc(r.neighbors, name, func(n *neighbor, name string) int { return strings.Compare(n.Name, name) })
+}
+
+func (r *Router) neighbor(name []byte) *neighbor {
+	if i, found := r.neighborIndex(string(name)); found {
+		return r.neighbors[i]
+	}
+	return nil
+}
+
+// sender returns the neighbor that passed a packet on, or nil.
+func (r *Router) sender(from netip.AddrPort, p *packet) *neighbor {
+	if i := slices.IndexFunc(r.neighbors, func(n *neighbor) bool { return n.Addr == from }); i >= 0 {
+		return r.neighbors[i]
+	}
+	if len(p.path) > 0 {
+		return r.neighbor(p.path[len(p.path)-1])
+	}
+	return r.neighbor(p.from)
+}
+
+func (r *Router) renewEpoch(now time.Time, n *neighbor) {
+	n.epoch, n.greet = max(1, r.random.Uint32()), true
+	r.alarms.greet.NoLaterThan(now)
+}
+
+func (r *Router) sendHellos(toAll bool) {
+	for _, n := range r.neighbors {
+		if n.greet || toAll {
+			n.greet = false
+			hello := packet{kind: kindHello, from: []byte(r.config.Name), to: broadcast, ttl: helloTTL, id: r.newID(), epoch: n.epoch, payload: []byte(`""`)}
+			r.transmit(n, hello.append(r.scratch[:0]))
+		}
+	}
+}
+
+func (r *Router) receiveHello(now time.Time, from netip.AddrPort, p *packet) {
+	n, ip := r.neighbor(p.from), from.Addr()
+	switch {
+	case n == nil:
+		r.stats.ignored++
+		if name := string(p.from); !r.unhinted[name] && len(r.unhinted) < maxHints && name != r.config.Name {
+			r.unhinted[name] = true
+			r.config.Notify(Event{Kind: Stranger, Peer: name})
+		}
+		return
+	// On one host, an unbound socket sends from 127.0.0.1.
+	case ip.IsValid() && ip != n.Addr.Addr() && (!ip.IsLoopback() || !n.Addr.Addr().IsLoopback()):
+		r.stats.ignored++
+		r.warn("ignored a hello in the name of %s that came from %s", n.Name, ip)
+		return
+	}
+	if !n.Up || n.peerEpoch != p.epoch {
+		if n.peerEpoch != 0 && n.peerEpoch != p.epoch {
+			n.reshareAt = now.Add(retryShortest)
+			r.alarms.retry.NoLaterThan(n.reshareAt)
+		}
+		n.peerEpoch, n.Acks, n.greet = p.epoch, p.epoch != 0, true
+		r.alarms.greet.NoLaterThan(now)
+		r.shareDatabase(now, n)
+	}
+	n.Heard = now
+	r.alarms.expiry.NoLaterThan(now.Add(r.config.Dead))
+	if !n.Up {
+		n.Up = true
+		r.config.Notify(Event{Kind: NeighborUp, Peer: n.Name})
+		r.linksChanged(now, cause{"hello from", n.Name})
+	}
+}
+
+func (r *Router) expireSilent(now time.Time) {
+	for _, n := range r.neighbors {
+		switch expires := n.Heard.Add(r.config.Dead); {
+		case !n.Up:
+		case now.Before(expires):
+			r.alarms.expiry.NoLaterThan(expires)
+		default:
+			n.Up, n.flooding = false, flooding{}
+			r.renewEpoch(now, n)
+			r.noteFailure(now)
+			r.config.Notify(Event{Kind: NeighborDown, Peer: n.Name})
+			r.linksChanged(now, cause{"silence of", n.Name})
+		}
+	}
+}

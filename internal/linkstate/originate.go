@@ -1,0 +1,82 @@
+package linkstate
+
+import (
+	"time"
+
+	"udprip/internal/node"
+)
+
+// origination paces our own LSAs.
+type origination struct {
+	seq       uint32 // The highest number that our name is known under.
+	hold      time.Duration
+	notBefore time.Time
+	// wrapAt is when the numbers start again, once they have run out.
+	wrapAt time.Time
+}
+
+func (r *Router) linksChanged(now time.Time, why cause) {
+	r.rerouteSoon(now, why)
+	r.originateSoon(now)
+}
+
+func (r *Router) originateSoon(now time.Time) {
+	r.alarms.originate.NoLaterThan(node.Later(now, r.own.notBefore))
+}
+
+// originate doubles the hold-down for as long as changes keep coming.
+func (r *Router) originate(now time.Time) {
+	o := &r.own
+	if now.Sub(o.notBefore) > max(o.hold, r.config.HoldDown/8) {
+		o.hold = 0
+	}
+	o.hold = min(max(2*o.hold, gatherTime), r.config.HoldDown)
+	o.notBefore = now.Add(o.hold)
+	r.issue(now, r.neighbors)
+}
+
+func (r *Router) refresh(now time.Time) {
+	r.verify(now)
+	r.forgetNames()
+	r.issue(now, r.neighbors)
+}
+
+// issue floods a new LSA of the live ones among these links.
+func (r *Router) issue(now time.Time, neighbors []*neighbor) {
+	o := &r.own
+	switch {
+	case o.wrapAt.IsZero():
+		if o.seq = min(o.seq, lastSeq-1) + 1; o.seq == lastSeq {
+			o.wrapAt = now.Add(2 * lastSeqLife)
+			r.alarms.originate.NoLaterThan(o.wrapAt)
+		}
+	case now.Before(o.wrapAt):
+		r.alarms.originate.NoLaterThan(o.wrapAt)
+		return
+	default:
+		o.seq, o.wrapAt = 1, time.Time{}
+	}
+	a := advert{origin: r.db.names[self], seq: o.seq, stamp: float64(now.UnixMilli()) / 1000}
+	for _, n := range neighbors {
+		if n.Up {
+			a.links = append(a.links, namedLink{r.db.names[n.id], n.Weight})
+		}
+	}
+	l := r.db.newLSA(a, now)
+	l.payload, l.id, l.summed, l.ttl, l.path = a.payload(), r.newID(), true, r.fullTTL(), [][]byte{a.origin}
+	r.stats.originated++
+	r.install(now, self, l, "")
+	for _, n := range r.neighbors {
+		r.offer(now, n, self, forward)
+	}
+}
+
+// takeOver answers an LSA in our name that is not our current one, and not older.
+// It is from an earlier life, or forged.
+func (r *Router) takeOver(now time.Time, seq uint32) {
+	r.own.seq = max(r.own.seq, seq)
+	r.originateSoon(now)
+}
+
+// fullTTL reaches every router that we know of, however they are linked.
+func (r *Router) fullTTL() int { return max(leastTTL, len(r.db.ids)) }

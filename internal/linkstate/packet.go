@@ -1,0 +1,119 @@
+package linkstate
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+
+	"udprip/internal/jsonwire"
+)
+
+type kind uint8
+
+const (
+	kindHello kind = iota + 1
+	kindInfo
+	kindAck
+	kindMessage
+	kindEcho
+	kindEchoReply
+)
+
+var (
+	kindNames = [...]string{
+		kindHello: "hello", kindInfo: "info", kindAck: "ack", kindMessage: "message", kindEcho: "echo", kindEchoReply: "echo_reply",
+	}
+	broadcast = []byte("broadcast")
+)
+
+// packet is a datagram's fields. One that was parsed points into the datagram.
+type packet struct {
+	kind     kind
+	from, to []byte
+	ttl      int
+	id       []byte // As JSON.
+	path     [][]byte
+	payload  []byte // As JSON.
+
+	seq              uint32
+	hasSeq, hasCheck bool
+	checksum         uint32
+	age              time.Duration
+	epoch            uint32
+
+	// The fields that we do not know, as JSON members that each begin with a comma.
+	extras, headerExtras []byte
+}
+
+// CheckName says what is wrong with a router's name.
+func CheckName[Text string | []byte](name Text) error {
+	if len(name) == 0 || len(name) > maxName || string(name) == "broadcast" {
+		return fmt.Errorf("%.40q is not a router's name: that has 1 to %d bytes, and is not \"broadcast\"", string(name), maxName)
+	}
+	return nil
+}
+
+func (r *Router) newID() []byte {
+	id, _ := uuid.NewRandomFromReader(r.entropy) // That source never fails.
+	return strconv.AppendQuote(nil, id.String())
+}
+
+func (p *packet) passed(name string) bool {
+	return slices.ContainsFunc(p.path, func(hop []byte) bool { return string(hop) == name })
+}
+
+// visit adds a router to the path, which keeps the last three.
+func (p *packet) visit(name []byte) {
+	p.path = append(p.path[max(0, len(p.path)+1-pathSize):], name)
+}
+
+func (p *packet) append(b []byte) []byte {
+	number := func(name string, value uint64) { b = strconv.AppendUint(append(b, name...), value, 10) }
+	b = append(append(b, `{"proto":"lsr","type":"`...), kindNames[p.kind]...)
+	b = jsonwire.AppendString(append(b, `","from":`...), p.from)
+	b = jsonwire.AppendString(append(b, `,"to":`...), p.to)
+	number(`,"ttl":`, uint64(p.ttl))
+	b = append(append(b, `,"headers":{"msg_id":`...), p.id...)
+	if p.hasSeq {
+		number(`,"seq":`, uint64(p.seq))
+	}
+	b = append(appendNames(append(b, `,"path":`...), p.path), p.headerExtras...)
+	if p.hasCheck {
+		number(`,"crc32":`, uint64(p.checksum))
+	}
+	switch p.kind {
+	case kindInfo:
+		number(`,"age_ms":`, uint64(p.age.Milliseconds()))
+	case kindHello:
+		number(`,"ack_epoch":`, uint64(p.epoch))
+	}
+	b = append(append(b, `},"payload":`...), p.payload...)
+	return append(append(b, p.extras...), '}')
+}
+
+func appendNames[Text string | []byte](b []byte, names []Text) []byte {
+	b = append(b, '[')
+	for i, name := range names {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		b = jsonwire.AppendString(b, name)
+	}
+	return append(b, ']')
+}
+
+// String writes a whole cost as an integer.
+func (c Cost) String() string {
+	text := fmt.Appendf(nil, "%d.%0*d", c/Unit, Decimals, c%Unit)
+	return string(bytes.TrimSuffix(bytes.TrimRight(text, "0"), []byte(".")))
+}
+
+// costOf rounds a weight. Zero would let equal-cost paths run in a circle.
+func costOf(weight float64) (Cost, bool) {
+	return max(1, Cost(math.Round(weight*float64(Unit)))), weight >= 0 && weight <= float64(MaxWeight/Unit)
+}

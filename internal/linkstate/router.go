@@ -1,0 +1,170 @@
+// Package linkstate is a link-state router: a state machine without I/O.
+package linkstate
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"udprip/internal/node"
+)
+
+// Config describes a router.
+type Config struct {
+	Name string
+	Timers
+	// Seed fixes all random choices. Zero means a random seed.
+	Seed uint64
+	// Notify is told what happens. It must neither block nor use the Router.
+	Notify func(Event)
+}
+
+// Event is something that happened at a Router.
+type Event struct {
+	Kind         EventKind
+	Peer, Target string
+	Text         string
+	Path         []string
+	Route        Route
+}
+
+// EventKind says which fields of an Event are set.
+type EventKind int
+
+// The kinds of event.
+const (
+	Delivered    EventKind = iota // Peer sent Text.
+	Echoed                        // Peer answered an echo.
+	Traced                        // Peer answered a trace with Text, which shows Path.
+	Absent                        // Peer has no route to Target; a trace came along Path.
+	RouteChanged                  // Route changed because of Text, which concerns Peer.
+	NeighborUp                    // Peer is heard.
+	NeighborDown                  // Peer is dead.
+	Stranger                      // Peer says hello but is no neighbor. It is reported once.
+	ReportDue                     // It is time to print the paths.
+	Warning                       // Text may be said for every datagram.
+)
+
+type stats struct {
+	received, sent, bytesReceived, bytesSent         uint64
+	lsasReceived, lsasSent, originated, resent       uint64
+	forwarded, delivered, noRoute, dropped, repeated uint64
+	malformed, badEntries, ignored, routeChanges     uint64
+}
+
+// Router is one link-state router. It is not safe for concurrent use.
+type Router struct {
+	config  Config
+	send    node.Send
+	entropy *rand.ChaCha8
+	random  *rand.Rand
+	stats   stats
+
+	neighbors []*neighbor // Sorted by name.
+	// unhinted are the routers whose hellos we ignore in silence.
+	unhinted map[string]bool
+	db       database
+	own      origination
+	table    table
+	alarms   alarms
+
+	seen          *simplelru.LRU[string, struct{}]
+	held          node.Waiting[*packet]
+	learningUntil time.Time
+
+	parser  parser
+	scratch []byte
+}
+
+// New returns a Router without neighbors.
+func New(now time.Time, config Config, send node.Send) (*Router, error) {
+	if err := cmp.Or(CheckName(config.Name), config.check()); err != nil {
+		return nil, err
+	}
+	var seed [32]byte
+	binary.BigEndian.PutUint64(seed[:], cmp.Or(config.Seed, rand.Uint64()))
+	r := &Router{config: config, send: send, entropy: rand.NewChaCha8(seed), unhinted: map[string]bool{}}
+	r.random = rand.New(r.entropy)
+	r.seen, _ = simplelru.NewLRU[string, struct{}](maxIDs, nil) // The size is positive.
+	r.db.ids = map[string]id{}
+	r.db.intern([]byte(config.Name))
+	r.own.notBefore = now.Add(gatherTime) // The first hellos come together.
+	r.startAlarms(now)
+	return r, nil
+}
+
+// Receive implements node.Protocol. On a transport that cannot tell, from is zero.
+func (r *Router) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
+	r.stats.received++
+	r.stats.bytesReceived += uint64(len(datagram))
+	p, err := r.parser.parse(datagram)
+	switch {
+	case err != nil:
+	case p.kind == kindHello:
+		r.receiveHello(now, from, p)
+	case p.kind == kindInfo:
+		err = r.receiveLSA(now, r.sender(from, p), p)
+	case p.kind == kindAck:
+		err = r.receiveAck(p)
+	default:
+		r.receiveRouted(now, p)
+	}
+	if err != nil {
+		r.stats.malformed++
+		if from.Addr().Is4() {
+			r.warn("dropped a packet from %s: %v", from, err)
+		} else {
+			r.warn("dropped a packet: %v", err)
+		}
+	}
+}
+
+// Close floods a last LSA without links, so that others reroute at once.
+func (r *Router) Close(now time.Time) {
+	r.issue(now, nil)
+	for _, n := range r.neighbors {
+		if n.Up {
+			r.sendLSA(now, n, self)
+		}
+	}
+}
+
+func (r *Router) transmit(n *neighbor, datagram []byte) {
+	r.scratch = datagram
+	r.stats.sent++
+	r.stats.bytesSent += uint64(len(datagram))
+	r.send(n.Addr, datagram)
+}
+
+func (r *Router) warn(format string, args ...any) {
+	r.config.Notify(Event{Kind: Warning, Text: fmt.Sprintf(format, args...)})
+}
+
+// Stats returns the counters.
+func (r *Router) Stats() []node.Counter {
+	s := &r.stats
+	return []node.Counter{
+		{Name: "received", Value: s.received},
+		{Name: "sent", Value: s.sent},
+		{Name: "bytes_received", Value: s.bytesReceived},
+		{Name: "bytes_sent", Value: s.bytesSent},
+		{Name: "lsas_received", Value: s.lsasReceived},
+		{Name: "lsas_sent", Value: s.lsasSent},
+		{Name: "lsas_originated", Value: s.originated},
+		{Name: "lsas_resent", Value: s.resent},
+		{Name: "forwarded", Value: s.forwarded},
+		{Name: "delivered", Value: s.delivered},
+		{Name: "no_route", Value: s.noRoute},
+		{Name: "dropped", Value: s.dropped},
+		{Name: "repeated", Value: s.repeated},
+		{Name: "malformed", Value: s.malformed},
+		{Name: "bad_entries", Value: s.badEntries},
+		{Name: "ignored", Value: s.ignored},
+		{Name: "route_changes", Value: s.routeChanges},
+	}
+}

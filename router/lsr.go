@@ -1,0 +1,124 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"udprip/internal/console"
+	"udprip/internal/linkstate"
+	"udprip/internal/node"
+	"udprip/internal/transport"
+)
+
+var (
+	configTimers = linkstate.Timers{
+		Hello: 200 * time.Millisecond, Dead: 600 * time.Millisecond, Refresh: time.Second, MaxAge: 90 * time.Second,
+		HoldDown: 100 * time.Millisecond, Report: 30 * time.Second,
+	}
+	topologyTimers = linkstate.Timers{
+		Hello: 5 * time.Second, Dead: 20 * time.Second, Refresh: 30 * time.Second, MaxAge: 90 * time.Second, HoldDown: 8 * time.Second,
+	}
+)
+
+type linkStateOptions struct {
+	timers                          linkstate.Timers
+	id, topo, names, redis, keyFile string
+	verbose                         bool
+}
+
+func linkStateCommand() *cobra.Command {
+	var o linkStateOptions
+	cmd := &cobra.Command{
+		Use:   "lsr (<ip> <period> [startup] [port] | <config> | --id NAME --topo FILE --names FILE)",
+		Short: "Run a link-state router, on UDP or Redis",
+		Long: `Run a link-state router, on UDP or Redis. There are three ways to start:
+
+                      hello    dead       refresh             max age  hold-down
+  <ip> <period> …     period   4 periods  30 periods, ≤ 30 s  90 s     period, ≤ 8 s
+  <config>            0.2 s    0.6 s      1 s                 90 s     0.1 s
+  --id --topo --names 5 s      20 s       30 s                90 s     8 s
+
+The password for Redis may be in the environment, as REDIS_PASSWORD.`,
+		Example: `  router lsr 127.0.1.1 2 startup-examples/line/127.0.1.1.txt
+  router lsr startup-examples/lsr-config/A.txt
+  router lsr --id A --topo startup-examples/lsr-redis/topo.json --names startup-examples/lsr-redis/names.json`,
+		RunE: o.run,
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&o.id, "id", "", "this router's `name` in the topo and names files")
+	flags.StringVar(&o.topo, "topo", "", "JSON `file` of each router's neighbors")
+	flags.StringVar(&o.names, "names", "", "JSON `file` of each router's Redis channel, or host and port")
+	flags.StringVar(&o.redis, "redis", "", "`URL` of the server, as redis://host:6379, or rediss:// for TLS")
+	flags.Var(interval(&o.timers.Hello), "hello", "time between hellos")
+	flags.Var(interval(&o.timers.Dead), "dead", "silence after which a neighbor is dead")
+	flags.Var(interval(&o.timers.Refresh), "refresh", "time between LSAs when nothing changes")
+	flags.Var(interval(&o.timers.MaxAge), "max-age", "age at which a stored LSA is dropped")
+	flags.Var(interval(&o.timers.HoldDown), "hold-down", "longest pause between LSAs under churn")
+	flags.Var(seconds(&o.timers.Report), "report", "time between printed paths, or 0 for none (30 with a config file)")
+	flags.Var(interval(&o.timers.ReportDelay), "report-delay", "time from a failure to the next report (twice --report)")
+	flags.BoolVarP(&o.verbose, "verbose", "v", false, "log route changes")
+	keyFileFlag(cmd, &o.keyFile)
+	return cmd
+}
+
+func (o *linkStateOptions) run(cmd *cobra.Command, args []string) error {
+	byID := o.id+o.topo+o.names != ""
+	switch {
+	case byID && (o.id == "" || o.topo == "" || o.names == "" || len(args) > 0):
+		return errors.New("--id, --topo and --names go together, and without other arguments")
+	case byID:
+		site, err := linkstate.ReadTopology(o.id, o.topo, o.names)
+		if err != nil {
+			return err
+		}
+		return o.runSite(cmd, site, topologyTimers)
+	case o.redis != "":
+		return errors.New("--redis needs --id, --topo and --names")
+	case len(args) == 0:
+		return errors.New("needs an address and a period, a config file, or --id; see router lsr --help")
+	case len(args) == 1 && !isBareAddress(args[0]):
+		site, err := linkstate.ReadConfig(args[0])
+		if err != nil {
+			return err
+		}
+		return o.runSite(cmd, site, configTimers)
+	}
+	at, err := parsePlace(args)
+	if err != nil {
+		return err
+	}
+	s := o.session(cmd, at.addr.Addr().String(), linkstate.TimersFor(at.period), console.Addresses{}, at.addr.Port())
+	s.startup, s.banner = at.startup, fmt.Sprintf("Routing by link state on %s.", at.addr)
+	s.listen = func(warn func(error)) (transport.Addressed, error) { return transport.ListenUDP(at.addr, warn) }
+	return s.run()
+}
+
+func isBareAddress(word string) bool {
+	_, notAddress := console.ParseAddr(word)
+	_, notFile := os.Stat(word)
+	return notAddress == nil && notFile != nil
+}
+
+func (o *linkStateOptions) session(cmd *cobra.Command, name string, usual linkstate.Timers, names console.Names, port uint16) session {
+	t := o.timers
+	t.Hello, t.Refresh, t.HoldDown = cmp.Or(t.Hello, usual.Hello), cmp.Or(t.Refresh, usual.Refresh), cmp.Or(t.HoldDown, usual.HoldDown)
+	t.Dead, t.MaxAge = cmp.Or(t.Dead, usual.Dead), cmp.Or(t.MaxAge, usual.MaxAge)
+	if !cmd.Flags().Changed("report") {
+		t.Report = usual.Report
+	}
+	t.ReportDelay = cmp.Or(t.ReportDelay, 2*t.Report)
+	scale := console.Scale{Decimals: linkstate.Decimals, Max: console.Cost(linkstate.MaxWeight)}
+	c := &console.Console{Name: name, Names: names, Scale: scale, Period: t.Hello, Verbose: o.verbose}
+	return session{
+		console: c, commands: console.LinkStateCommands, keyFile: o.keyFile,
+		start: func(now time.Time, send node.Send) (console.Router, error) {
+			form := console.LinkStateForm{Names: names, Scale: scale, Unit: 1, Port: port}
+			return console.NewLinkState(now, linkstate.Config{Name: name, Timers: t}, form, send, c.Handle)
+		},
+	}
+}

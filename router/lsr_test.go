@@ -1,0 +1,77 @@
+//go:build unix
+
+package main
+
+import (
+	"fmt"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	. "udprip/internal/testkit"
+)
+
+func TestLinkStateRunsFromTheSameStartupFiles(t *testing.T) {
+	t.Parallel()
+	port := FreePort(t)
+	var routers []*process
+	for i := 1; i <= 4; i++ {
+		routers = append(routers, start(t, "lsr", fmt.Sprint("@", i), 0.25, example(t, fmt.Sprintf("line/@%d.txt", i)), port))
+	}
+	first := routers[0]
+	first.answers("routes --json", `"@4":{"cost":6,"via":["@2"]}`)
+	routers[3].answers("routes --json", `"@1"`)
+	first.say("trace @4", "send @4 hello", "echo @4").prints(`"routers":["@1","@2","@3","@4"]`)
+	first.prints("echo reply from @4 in ")
+	routers[3].prints("hello\n")
+	Equal(t, routers[2].say("quit").exitCode(), 0)
+	first.hasRoutes(`{"@2":{"cost":1,"via":["@2"]}}`)
+}
+
+func TestLinkStateRunsFromConfigFiles(t *testing.T) {
+	t.Parallel()
+	ports, routers := map[string]string{}, map[rune]*process{}
+	for _, name := range "ABCDE" {
+		text, err := os.ReadFile(example(t, "lsr-config/"+string(name)+".txt"))
+		Must(t, err)
+		config := regexp.MustCompile(`500\d`).ReplaceAllStringFunc(string(text), func(port string) string {
+			if ports[port] == "" {
+				ports[port] = fmt.Sprint(FreePort(t))
+			}
+			return ports[port]
+		})
+		routers[name] = start(t, "lsr", writeFile(t, "config", config), "--report", 0.1)
+	}
+	routers['A'].prints(`I am Router A
+Least cost path to router B:AB and the cost is 1.1
+Least cost path to router C:AC and the cost is 3.3
+Least cost path to router D:ACD and the cost is 4.0
+Least cost path to router E:AE and the cost is 2.0
+`)
+	routers['C'].kill()
+	routers['B'].prints("Least cost path to router A:BA and the cost is 1.1\nLeast cost path to router D:BAED and the cost is 9.6\n")
+}
+
+func TestLinkStateRunsFromTopoAndNamesOnUDP(t *testing.T) {
+	t.Parallel()
+	topo := writeFile(t, "t", `{"type":"topo","config":{"Ann":{"B":2.5},"B":["Ann"]}}`)
+	names := writeFile(t, "n", fmt.Sprintf(`{"type":"names","config":{"Ann":{"host":"@1","port":%d},"B":{"host":"@2","port":%[1]d}}}`, FreePort(t)))
+	ann := start(t, "lsr", "--id", "Ann", "--topo", topo, "--names", names)
+	start(t, "lsr", "--id", "B", "--topo", topo, "--names", names)
+	ann.answers("paths --json", `{"B":{"cost":2.5,"path":["Ann","B"]}}`)
+	ann.answers("lsdb --json", `"neighbors":{"Ann":1}`)
+	ann.say("paths").prints("router B:Ann->B and the cost is 2.5\n")
+	refused(t, 2, "--redis needs channels", "lsr", "--id", "B", "--topo", topo, "--names", names, "--redis", "redis://127.0.0.1")
+}
+
+func TestAWrongLinkStateCallSaysWhatToDo(t *testing.T) {
+	t.Parallel()
+	refused(t, 2, "needs an address and a period, a config file, or --id", "lsr")
+	refused(t, 2, "go together", "lsr", "--id", "A")
+	refused(t, 2, `c:3: the cost "x"`, "lsr", writeFile(t, "c", "A 5000\n1\nB x 5001"))
+	refused(t, 2, "must be longer than the hello time", "lsr", "@1", 1, FreePort(t), "--dead", 0.5)
+	p := start(t, onRedis(t, "A", "rediss://:hunter2@[")...)
+	Equal(t, p.exitCode(), 2)
+	Equal(t, strings.Contains(p.log.String(), "hunter2"), false)
+}

@@ -1,0 +1,95 @@
+//go:build unix
+
+package main
+
+import (
+	"crypto/x509"
+	"encoding/pem"
+	"fmt"
+	"net"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"testing"
+
+	. "udprip/internal/testkit"
+)
+
+func freeTCPPort(t testing.TB) int {
+	listener, err := net.Listen("tcp4", "127.0.0.1:0")
+	Must(t, err)
+	defer listener.Close()
+	return listener.Addr().(*net.TCPAddr).Port
+}
+
+func startRedis(t *testing.T, args ...any) *process {
+	path, err := exec.LookPath("redis-server")
+	Need(t, err == nil, "redis-server")
+	p := prepare(t, append([]any{"--bind", "127.0.0.1", "--save", ""}, args...)...)
+	p.cmd.Path, p.cmd.Args[0] = path, path
+	p.start().prints("Ready to accept")
+	return p
+}
+
+func onRedis(t *testing.T, name, url string, more ...any) []any {
+	return append([]any{
+		"lsr", "--id", name, "--topo", example(t, "lsr-redis/topo.json"), "--names", example(t, "lsr-redis/names.json"), "--redis", url,
+	}, more...)
+}
+
+func (p *process) withEnv(setting string) *process {
+	p.cmd.Env = append(os.Environ(), setting)
+	return p
+}
+
+func TestRoutersOnRedisOutliveTheServer(t *testing.T) {
+	t.Parallel()
+	const password = "hunter2-hunter2"
+	port, key := freeTCPPort(t), writeFile(t, "k", "0123456789abcdef")
+	url := fmt.Sprint("redis://127.0.0.1:", port)
+	var routers []*process
+	for _, name := range []string{"A", "B", "C"} {
+		routers = append(routers, prepare(t, onRedis(t, name, url, "--hello", 0.2, "--dead", 1, "--key-file", key)...).withEnv("REDIS_PASSWORD="+password).start())
+	}
+	a, c := routers[0], routers[2]
+	a.logs(fmt.Sprint("no connection to Redis at 127.0.0.1:", port))
+	for _, text := range []string{"first server", "second server"} {
+		server := startRedis(t, "--port", port, "--requirepass", password)
+		a.answers("routes --json", `"C":{"cost":2,"via":["B"]}`)
+		a.say("send C " + text)
+		c.prints(text)
+		if text == "second server" {
+			wrong := prepare(t, onRedis(t, "C", url)...).withEnv("REDIS_PASSWORD=hunter2").start()
+			wrong.logs("check the password in REDIS_PASSWORD")
+			routers = append(routers, wrong)
+		}
+		server.kill()
+		a.hasRoutes("{}")
+	}
+	Equal(t, strings.Count(a.log.String(), "connected to Redis"), 2)
+	for _, p := range routers {
+		Equal(t, p.say("quit").exitCode(), 0)
+		Equal(t, strings.Contains(p.log.String()+p.out.String(), "hunter2"), false)
+	}
+}
+
+func TestRedisOverTLS(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS != "linux" {
+		t.Skip("needs SSL_CERT_FILE, which Go reads on Linux")
+	}
+	donor := httptest.NewTLSServer(nil) // Its certificate names 127.0.0.1.
+	donor.Close()
+	key, err := x509.MarshalPKCS8PrivateKey(donor.TLS.Certificates[0].PrivateKey)
+	Must(t, err)
+	path := writeFile(t, "pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: donor.Certificate().Raw}))+
+		string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})))
+	port := freeTCPPort(t)
+	startRedis(t, "--port", 0, "--tls-port", port, "--tls-cert-file", path, "--tls-key-file", path, "--tls-auth-clients", "no")
+	url := fmt.Sprint("rediss://127.0.0.1:", port)
+	start(t, onRedis(t, "C", url)...).logs("certificate signed by unknown authority")
+	prepare(t, onRedis(t, "B", url)...).withEnv("SSL_CERT_FILE=" + path).start()
+	prepare(t, onRedis(t, "A", url)...).withEnv("SSL_CERT_FILE=" + path).start().hasRoutes(`{"B":{"cost":1,"via":["B"]}}`)
+}
