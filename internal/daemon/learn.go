@@ -1,0 +1,116 @@
+package daemon
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+)
+
+func (r *Router) receiveUpdate(now time.Time, subnet Subnet, from netip.Addr, m *message) {
+	r.stats.updatesReceived++
+	n := r.hear(now, subnet, from)
+	if n == nil {
+		return
+	}
+	n.seq = m.seq
+	for _, e := range m.entries {
+		o := offer{from: n, gateway: from, metric: e.Metric, tag: e.tag, expires: now.Add(r.config.Timeout)}
+		if subnet.hasHost(e.nextHop) {
+			o.gateway = e.nextHop
+		}
+		if o.total().Hops < Unreachable && !r.subnets.Owns(o.gateway) {
+			r.takeOffer(now, e.prefix, o)
+		} else {
+			r.takeWithdrawal(now, e.prefix, n)
+		}
+	}
+}
+
+func (r *Router) takeOffer(now time.Time, prefix netip.Prefix, o offer) {
+	t := &r.table
+	if t.routes[prefix] == nil && (len(t.routes) >= maxRoutes || t.offers >= maxOffers) {
+		r.overLimit(maxRoutes, "routes")
+		return
+	}
+	rt := t.ensure(prefix)
+	switch i := slices.IndexFunc(rt.offers, func(old offer) bool { return old.from == o.from }); {
+	case i >= 0:
+		rt.offers[i] = o
+	case t.offers >= maxOffers:
+		r.overLimit(maxOffers, "offers")
+	default:
+		rt.offers, t.offers, o.from.Offers = append(rt.offers, o), t.offers+1, o.from.Offers+1
+	}
+	r.choose(now, rt)
+}
+
+// takeWithdrawal repeats our own offer, for a neighbor that kept only its best.
+func (r *Router) takeWithdrawal(now time.Time, prefix netip.Prefix, n *neighbor) {
+	rt := r.table.routes[prefix]
+	if rt != nil && r.table.withdraw(rt, func(o offer) bool { return o.from == n }) {
+		if r.choose(now, rt); rt.reachable() && !rt.leavesBy(n.subnet) {
+			r.announce(now, rt)
+		}
+	}
+}
+
+// choose derives a route from the subnets and the offers, and acts on a change.
+func (r *Router) choose(now time.Time, rt *route) {
+	var buffer [maxNextHops]NextHop
+	metric, via := Metric{Hops: Unreachable}, buffer[:0]
+	switch {
+	case slices.ContainsFunc(r.subnets, func(s Subnet) bool { return s.Routed && s.Addr.Masked() == rt.prefix }):
+		metric, rt.tag = Metric{Hops: r.config.Protocol.ownHops}, 0
+	case len(rt.offers) == 0 || r.subnets.cover(rt.prefix):
+	case r.config.Protocol.Measures:
+		best := rt.steadyBest()
+		metric, via = best.total(), append(via, best.nextHop())
+	default:
+		best := slices.MinFunc(rt.offers, byTotal)
+		metric, via, rt.tag = best.total(), rt.appendEqual(via, best), best.tag
+	}
+	wasReachable, moved := rt.reachable(), !slices.Equal(via, rt.via)
+	changed := moved || metric.Hops != rt.metric.Hops
+	if rt.metric = metric; moved {
+		rt.via = append([]NextHop(nil), via...)
+	}
+	if changed && wasReachable {
+		rt.poisonUntil = now.Add(r.config.Garbage)
+		r.expiry.NoLaterThan(rt.poisonUntil)
+		r.out.requestDue = r.out.requestDue || !rt.reachable()
+	}
+	if changed {
+		r.stats.routeChanges++
+		r.config.Changed(Route{rt.prefix, metric, rt.via})
+	}
+	if changed || (rt.reachable() && (metric.beats(rt.announced) || rt.announced.beats(metric))) {
+		r.announce(now, rt)
+	}
+}
+
+func byTotal(a, b offer) int { return a.total().compare(b.total()) }
+
+// steadyBest stays with the current next hop until another beats it.
+func (rt *route) steadyBest() offer {
+	current := slices.IndexFunc(rt.offers, func(o offer) bool { return slices.Contains(rt.via, o.nextHop()) })
+	if current < 0 {
+		return slices.MinFunc(rt.offers, byTotal)
+	}
+	best := rt.offers[current]
+	for _, o := range rt.offers {
+		if o.total().beats(rt.offers[current].total()) && byTotal(o, best) < 0 {
+			best = o
+		}
+	}
+	return best
+}
+
+func (rt *route) appendEqual(via []NextHop, best offer) []NextHop {
+	for _, o := range rt.offers {
+		if byTotal(o, best) == 0 && len(via) < maxNextHops && !slices.Contains(via, o.nextHop()) {
+			via = append(via, o.nextHop())
+		}
+	}
+	slices.SortFunc(via, func(a, b NextHop) int { return a.Gateway.Compare(b.Gateway) })
+	return via
+}

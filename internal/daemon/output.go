@@ -1,0 +1,158 @@
+package daemon
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"udprip/internal/node"
+)
+
+type output struct {
+	// What the next triggered update is for.
+	changed    []*route
+	askers     []stream
+	requestDue bool
+
+	triggers      *rate.Limiter
+	quietUntil    time.Time
+	streams       []stream
+	trigger, pace node.Alarm
+	entries       []entry
+}
+
+// stream is an update under way. A route is read only when its packet leaves,
+// so streams may overtake each other.
+type stream struct {
+	subnet Subnet
+	to     netip.AddrPort
+	routes []*route
+	whole  bool
+}
+
+func (o *output) forget(s Subnet) {
+	onIt := func(st stream) bool { return st.subnet == s }
+	o.askers, o.streams = slices.DeleteFunc(o.askers, onIt), slices.DeleteFunc(o.streams, onIt)
+}
+
+func hasTableFor(streams []stream, to netip.AddrPort) bool {
+	return slices.ContainsFunc(streams, func(st stream) bool { return st.whole && st.to == to })
+}
+
+// shared yields the subnets where neighbors may be.
+func (r *Router) shared(yield func(Subnet) bool) {
+	for _, s := range r.subnets {
+		if first, _ := r.subnets.Find(s.Addr.Addr()); s == first && s.hasRoomForNeighbors() && !yield(s) {
+			return
+		}
+	}
+}
+
+func (r *Router) everyone(s Subnet) netip.AddrPort {
+	return netip.AddrPortFrom(s.Everyone(), r.config.Protocol.Port)
+}
+
+func (r *Router) triggerSoon(now time.Time) {
+	r.out.trigger.NoLaterThan(node.Later(now, r.out.quietUntil))
+}
+
+func (r *Router) announce(now time.Time, rt *route) {
+	if rt.announced = rt.metric; !rt.changed {
+		rt.changed, r.out.changed = true, append(r.out.changed, rt)
+	}
+	r.triggerSoon(now)
+}
+
+func (r *Router) sendTableSoon(now time.Time, s Subnet, to netip.AddrPort) {
+	if o := &r.out; s.hasRoomForNeighbors() && len(o.askers) < maxAskers && !hasTableFor(o.askers, to) {
+		o.askers = append(o.askers, stream{subnet: s, to: to, whole: true})
+		r.triggerSoon(now)
+	}
+}
+
+func (r *Router) sendPeriodic(now time.Time) {
+	for s := range r.shared {
+		if !hasTableFor(r.out.streams, r.everyone(s)) {
+			r.out.streams = append(r.out.streams, stream{s, r.everyone(s), r.table.all(), true})
+		}
+	}
+	r.out.pace.NoLaterThan(now)
+}
+
+func (r *Router) sendTriggered(now time.Time) {
+	o := &r.out
+	r.stats.triggered++
+	o.quietUntil = now.Add(max(gatherTime, o.triggers.ReserveN(now, 1).DelayFrom(now)))
+	for _, rt := range o.changed {
+		rt.changed = false
+	}
+	for s := range r.shared {
+		if !hasTableFor(o.askers, r.everyone(s)) {
+			o.streams = append(o.streams, stream{subnet: s, to: r.everyone(s), routes: o.changed})
+		}
+	}
+	for _, st := range o.askers {
+		st.routes = r.table.all()
+		o.streams = append(o.streams, st)
+	}
+	o.changed, o.askers = nil, nil
+	r.sendBursts(now)
+}
+
+func (r *Router) sendBursts(now time.Time) {
+	o := &r.out
+	for i := range o.streams {
+		r.sendBurst(now, &o.streams[i])
+	}
+	if o.streams = slices.DeleteFunc(o.streams, func(st stream) bool { return len(st.routes) == 0 }); len(o.streams) > 0 {
+		o.pace.NoLaterThan(now.Add(sendPause))
+	} else if o.requestDue && len(o.changed) == 0 { // The answers then reckon with our withdrawals.
+		o.requestDue = false
+		for s := range r.shared {
+			r.transmit(r.everyone(s), r.format.appendRequest(r.scratch[:0], now))
+		}
+	}
+}
+
+func (r *Router) sendBurst(now time.Time, st *stream) {
+	const aboutOnePacket = 25
+	entries := r.out.entries[:0]
+	for ; len(st.routes) > 0 && len(entries) < sendBurst*aboutOnePacket; st.routes = st.routes[1:] {
+		if e, told := r.splitHorizon(now, st.routes[0], st.subnet); told {
+			entries = append(entries, e)
+		}
+	}
+	r.out.entries = entries
+	r.sendEntries(now, st.to, entries)
+}
+
+// splitHorizon returns what a subnet is told of a route, if anything. Without
+// poisoned reverse, an offer that we may have made there is still withdrawn.
+func (r *Router) splitHorizon(now time.Time, rt *route, s Subnet) (entry, bool) {
+	e := entry{prefix: rt.prefix, Metric: rt.metric, tag: rt.tag}
+	if rt.reachable() && !rt.leavesBy(s) {
+		return e, true
+	}
+	e.Metric = Metric{Hops: Unreachable}
+	return e, !rt.forgotten && (now.Before(rt.poisonUntil) || (rt.reachable() && r.config.Protocol.poisons))
+}
+
+func (r *Router) sendEntries(now time.Time, to netip.AddrPort, entries []entry) {
+	for len(entries) > 0 {
+		packet, used := r.format.appendUpdate(r.scratch[:0], now, entries)
+		r.transmit(to, packet)
+		entries = entries[used:]
+	}
+}
+
+// answerQuery is for diagnosis, and so without split horizon.
+func (r *Router) answerQuery(now time.Time, to netip.AddrPort, entries []entry) {
+	for i, e := range entries {
+		if entries[i].Hops = Unreachable; r.table.routes[e.prefix] != nil {
+			entries[i].Metric = r.table.routes[e.prefix].metric
+		}
+	}
+	r.sendEntries(now, to, entries)
+}

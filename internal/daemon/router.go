@@ -1,0 +1,191 @@
+// Package daemon routes between the subnets of a host: one distance-vector engine
+// without I/O, and two wire formats.
+package daemon
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"udprip/internal/node"
+)
+
+// Config describes a router. Its functions must neither block nor use the Router.
+type Config struct {
+	Protocol Protocol
+	Timers
+	// Keys are for a Protocol that signs.
+	Keys []Key
+	// Seed fixes all random choices. Zero means a random seed.
+	Seed uint64
+	// Changed is told when a route's hops or next hops have changed.
+	Changed func(Route)
+	// Log is told of subnets and neighbors, and Warn of what any packet may cause.
+	Log  func(string)
+	Warn func(error)
+}
+
+// Router is the engine. It is not safe for concurrent use.
+type Router struct {
+	config Config
+	format format
+	send   node.Send
+	random *rand.Rand
+	stats  stats
+
+	subnets   Subnets
+	neighbors []*neighbor // Sorted by address.
+	table     table
+	out       output
+
+	nextUpdate    time.Time
+	expiry, probe node.Alarm
+	message       message
+	scratch       []byte
+}
+
+type stats struct {
+	received, sent, updatesReceived, triggered, routeChanges             uint64
+	malformed, otherVersion, unauthentic, badEntries, ignored, overLimit uint64
+}
+
+var (
+	errVersion     = errors.New("another version")
+	errUnauthentic = errors.New("not authentic")
+)
+
+// New returns a Router without subnets.
+func New(now time.Time, config Config, send node.Send) *Router {
+	r := &Router{config: config, format: config.Protocol.newFormat(config.Keys), send: send}
+	r.random = rand.New(rand.NewPCG(cmp.Or(config.Seed, rand.Uint64()), 0))
+	r.table.routes = map[netip.Prefix]*route{}
+	r.out.triggers = rate.NewLimiter(rate.Every(triggerPause), triggerBurst)
+	r.scheduleUpdate(now)
+	return r
+}
+
+// Receive implements node.Protocol. The caller has checked that the datagram came
+// in at the subnet that Subnets.Find gives for its sender.
+func (r *Router) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
+	r.stats.received++
+	subnet, found := r.subnets.Find(from.Addr())
+	if !found || !subnet.hasHost(from.Addr()) || r.subnets.Owns(from.Addr()) {
+		r.stats.ignored++
+		return
+	}
+	m, n := &r.message, r.neighbor(from.Addr())
+	*m = message{entries: m.entries[:0]}
+	err := r.format.parse(m, from, datagram)
+	if err == nil {
+		err = n.checkFresh(m)
+	}
+	r.stats.badEntries += uint64(m.skipped)
+	switch {
+	case err != nil:
+		r.refuse(from.Addr(), err)
+	case m.kind == kindUpdate && len(m.entries) == 0 && m.skipped > 0:
+		r.refuse(from.Addr(), errors.New("none of its entries is a route"))
+	case m.kind == kindUpdate:
+		r.receiveUpdate(now, subnet, from.Addr(), m)
+	case m.kind == kindTableRequest:
+		r.sendTableSoon(now, subnet, from)
+	case m.kind == kindQuery:
+		r.answerQuery(now, from, m.entries)
+	default:
+		r.receiveProbe(now, subnet, from, m)
+	}
+}
+
+func (r *Router) refuse(from netip.Addr, err error) {
+	switch {
+	case errors.Is(err, errVersion):
+		r.stats.otherVersion++
+	case errors.Is(err, errUnauthentic):
+		r.stats.unauthentic++
+	default:
+		r.stats.malformed++
+	}
+	r.config.Warn(fmt.Errorf("dropped a packet from %s: %w", from, err))
+}
+
+// Deadline implements node.Protocol.
+func (r *Router) Deadline() time.Time {
+	return node.Earliest(r.nextUpdate, r.expiry, r.probe, r.out.trigger, r.out.pace)
+}
+
+// Tick implements node.Protocol.
+func (r *Router) Tick(now time.Time) {
+	if r.expiry.Due(now) {
+		r.expireSilent(now)
+		r.sweep(now)
+	}
+	if r.probe.Due(now) {
+		r.sendProbes(now)
+	}
+	if !now.Before(r.nextUpdate) {
+		r.scheduleUpdate(now)
+		r.sendPeriodic(now)
+	}
+	if r.out.trigger.Due(now) {
+		r.sendTriggered(now)
+	}
+	if r.out.pace.Due(now) {
+		r.sendBursts(now)
+	}
+}
+
+// scheduleUpdate jitters by a sixth: 30 ± 5 s in RFC 2453.
+func (r *Router) scheduleUpdate(now time.Time) {
+	pause := r.config.Period
+	if r.config.Protocol.jitters {
+		pause += time.Duration(r.random.Int64N(int64(pause/3+1))) - pause/6
+	}
+	r.nextUpdate = now.Add(pause)
+}
+
+// Close withdraws all routes from the neighbors.
+func (r *Router) Close(now time.Time) {
+	var entries []entry
+	for _, rt := range r.table.all() {
+		entries = append(entries, entry{prefix: rt.prefix, Metric: Metric{Hops: Unreachable}})
+	}
+	for s := range r.shared {
+		r.sendEntries(now, r.everyone(s), entries)
+	}
+}
+
+func (r *Router) transmit(to netip.AddrPort, datagram []byte) {
+	r.scratch = datagram
+	r.stats.sent++
+	r.send(to, datagram)
+}
+
+func (r *Router) log(format string, args ...any) { r.config.Log(fmt.Sprintf(format, args...)) }
+
+func (r *Router) overLimit(count int, what string) {
+	r.stats.overLimit++
+	r.config.Warn(fmt.Errorf("ignoring what would exceed %d %s", count, what))
+}
+
+// Stats returns the counters.
+func (r *Router) Stats() []node.Counter {
+	s := &r.stats
+	return []node.Counter{
+		{Name: "received", Value: s.received},
+		{Name: "sent", Value: s.sent},
+		{Name: "updates_received", Value: s.updatesReceived},
+		{Name: "triggered_updates", Value: s.triggered},
+		{Name: "route_changes", Value: s.routeChanges},
+		{Name: "malformed", Value: s.malformed},
+		{Name: "other_version", Value: s.otherVersion},
+		{Name: "unauthentic", Value: s.unauthentic},
+		{Name: "bad_entries", Value: s.badEntries},
+		{Name: "ignored", Value: s.ignored},
+		{Name: "over_limit", Value: s.overLimit},
+	}
+}
