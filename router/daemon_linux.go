@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"errors"
+	"os"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -14,6 +16,9 @@ import (
 	"udprip/internal/transport"
 	"udprip/shell"
 )
+
+// gcPercent keeps a large table small, and costs nothing while little changes.
+const gcPercent = 20
 
 func (o *daemonOptions) run() error {
 	warnings, err := host.Check(o.interfaces)
@@ -30,6 +35,9 @@ func (o *daemonOptions) run() error {
 	log := func(line string) { sh.Log(o.id + ": " + line) }
 	for _, warning := range warnings {
 		log(warning)
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
 	}
 	if err := o.serve(ctx, sh, keys, log); err != nil {
 		return failure{err}

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -37,7 +38,7 @@ type Kernel struct {
 	pending          routes
 	doubtful, closed bool
 
-	want, have      routes
+	want            routes
 	failing         bool
 	changes, failed atomic.Uint64
 }
@@ -48,7 +49,7 @@ func OpenKernel(dryRun func(line string), warn func(error)) (*Kernel, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening netlink: %w", err)
 	}
-	k := &Kernel{writer: writer, dryRun: dryRun, warn: warn, wake: make(chan struct{}, 1), done: make(chan error), pending: routes{}, want: routes{}, have: routes{}}
+	k := &Kernel{writer: writer, dryRun: dryRun, warn: warn, wake: make(chan struct{}, 1), done: make(chan error), pending: routes{}, want: routes{}}
 	if dryRun == nil {
 		if err := k.claim(); err != nil {
 			writer.Close()
@@ -110,9 +111,8 @@ func (k *Kernel) work() {
 		due, doubtful, closed := k.pending, k.doubtful, k.closed
 		k.pending, k.doubtful = routes{}, false
 		k.mu.Unlock()
-		if maps.Copy(k.want, due); closed {
-			clear(k.want)
-			k.done <- k.reconcile(due, true)
+		if closed {
+			k.done <- k.reconcile(withdrawals(k.want), true)
 			return
 		}
 		err := k.reconcile(due, doubtful)
@@ -126,52 +126,61 @@ func (k *Kernel) work() {
 	}
 }
 
-// reconcile brings the due prefixes up to date, or in doubt all. A new route goes
-// in behind the old one, so that deleting that switches traffic in one step.
-func (k *Kernel) reconcile(due routes, doubtful bool) (err error) {
-	var changes, strays []change
-	if doubtful {
-		if strays, err = k.reread(); err != nil {
-			return err
-		}
-		due = maps.Clone(k.have)
-		maps.Copy(due, k.want)
+func withdrawals(all routes) routes {
+	due := routes{}
+	for prefix := range all {
+		due[prefix] = nil
 	}
-	changes = strays
-	for prefix := range due {
-		want, have := k.want[prefix], k.have[prefix]
-		if len(want) > 0 && !slices.Equal(want, have) {
-			changes = append(changes, change{add: true, prefix: prefix, via: want, metric: routeMetric})
-		}
-		if len(have) > 0 && !slices.Equal(want, have) {
-			changes = append(changes, change{prefix: prefix, via: have, metric: routeMetric})
-		}
-		if k.have[prefix] = want; len(want) == 0 {
-			delete(k.want, prefix)
-			delete(k.have, prefix)
-		}
-	}
-	return k.commit(changes)
+	return due
 }
 
-// reread returns the routes with our mark that we would never have made.
-func (k *Kernel) reread() (strays []change, err error) {
-	if k.dryRun != nil {
-		return nil, nil
+// reconcile makes the changes that are due, and in doubt repairs the rest. A new
+// route goes in behind the old one, so that deleting that switches traffic in one step.
+func (k *Kernel) reconcile(due routes, doubtful bool) (err error) {
+	var changes []change
+	have := k.want
+	if doubtful && k.dryRun == nil {
+		if have, changes, err = reread(); err != nil {
+			have = k.want
+		}
+		all := withdrawals(have)
+		maps.Copy(all, k.want)
+		maps.Copy(all, due)
+		due = all
 	}
+	for prefix, via := range due {
+		old := have[prefix]
+		if len(via) > 0 && !slices.Equal(via, old) {
+			changes = append(changes, change{add: true, prefix: prefix, via: via, metric: routeMetric})
+		}
+		if len(old) > 0 && !slices.Equal(via, old) {
+			changes = append(changes, change{prefix: prefix, via: old, metric: routeMetric})
+		}
+		if k.want[prefix] = via; len(via) == 0 {
+			delete(k.want, prefix)
+		}
+		if len(changes) >= batchSize {
+			changes, err = changes[:0], cmp.Or(k.commit(changes), err)
+		}
+	}
+	return cmp.Or(k.commit(changes), err)
+}
+
+// reread sets apart the routes with our mark that we would never have made.
+func reread() (have routes, strays []change, err error) {
 	found, err := readRoutes()
 	if err != nil {
-		return nil, fmt.Errorf("reading the kernel's routes: %w", err)
+		return nil, nil, fmt.Errorf("reading the kernel's routes: %w", err)
 	}
-	clear(k.have)
+	have = routes{}
 	for _, route := range found {
-		if route.metric == routeMetric && len(route.via) > 0 && k.have[route.prefix] == nil {
-			k.have[route.prefix] = route.via
+		if route.metric == routeMetric && len(route.via) > 0 && have[route.prefix] == nil {
+			have[route.prefix] = route.via
 		} else {
 			strays = append(strays, route)
 		}
 	}
-	return strays, nil
+	return have, strays, nil
 }
 
 func (k *Kernel) commit(changes []change) (err error) {
