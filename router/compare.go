@@ -16,10 +16,7 @@ import (
 	"udprip/shell"
 )
 
-var compared = []struct {
-	name     string
-	protocol lab.Protocol
-}{{"plain", lab.Vector{Plain: true}}, {"loop-free", lab.Vector{}}, {"link state", lab.LinkState{}}}
+var compared = []lab.Protocol{lab.Vector{Plain: true}, lab.Vector{}, lab.LinkState{}}
 
 // compare runs one script under each protocol, and prints the figures of each
 // settle side by side.
@@ -44,8 +41,8 @@ func compare(ctx context.Context, sh *shell.Shell, config lab.Config) error {
 			rows[4*i+j], stage = []string{display.Escape(stage), figure}, ""
 		}
 	}
-	for _, c := range compared {
-		header, config.Protocol = append(header, c.name), c.protocol
+	for _, protocol := range compared {
+		header, config.Protocol = append(header, protocol.String()), protocol
 		next := rows
 		config.Settled = func(r lab.Report) {
 			took := display.Duration(r.Took)
@@ -56,7 +53,7 @@ func compare(ctx context.Context, sh *shell.Shell, config lab.Config) error {
 				next[0], next = append(next[0], cell), next[1:]
 			}
 		}
-		failures, err := runQuietly(ctx, config, script, func(line string) { sh.Log(c.name + ": " + line) })
+		failures, err := runQuietly(ctx, config, script, func(line string) { sh.Log(protocol.String() + ": " + line) })
 		if failed += failures; err != nil || ctx.Err() != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +14,7 @@ import (
 	"udprip/internal/lab"
 	"udprip/internal/lab/sim"
 	"udprip/internal/lab/topology"
+	"udprip/internal/lab/web"
 	"udprip/shell"
 )
 
@@ -20,7 +22,7 @@ type labOptions struct {
 	config                    lab.Config
 	links                     sim.Config
 	protocol                  string
-	keyFile                   string
+	keyFile, web              string
 	plain, sim, echo, compare bool
 }
 
@@ -38,6 +40,7 @@ The topology is one of:
   a GML file    as from the Internet Topology Zoo, TopoHub or NetworkX
   a folder      of startup files, each named for its router's address`,
 		Example: `  router lab fish
+  router lab ring:6 --sim --web 8080
   echo settle | router lab random:100 --sim --loss 0.1`,
 		Args:              cobra.MaximumNArgs(1),
 		RunE:              o.run,
@@ -50,6 +53,7 @@ The topology is one of:
 	flags.StringArrayVar(&o.config.Without, "without", nil, "leave the router with this `name` for you to run; may be repeated")
 	flags.Uint16Var(&o.config.Port, "port", 0, "UDP `port` (default 55151, or a free one if that is taken)")
 	keyFileFlag(cmd, &o.keyFile)
+	flags.Var(parsedFlag[string]{&o.web, "address", web.ParseAddress}, "web", "serve a live page at this port or host:port")
 	flags.BoolVar(&o.echo, "echo", false, "print piped commands and their output as a terminal would show them")
 	flags.BoolVar(&o.sim, "sim", false, "run on a virtual clock and network")
 	flags.BoolVar(&o.compare, "compare", false, "with --sim, run the piped script under each protocol, and compare them")
@@ -69,6 +73,8 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 		return errors.New("--plain is a form of distance vector; leave out --protocol")
 	case o.compare && (o.plain || cmd.Flags().Changed("protocol")):
 		return errors.New("--compare runs every protocol; leave out --plain and --protocol")
+	case o.compare && o.web != "":
+		return errors.New("--compare prints a table and ends; leave out --web")
 	case o.compare && !o.sim:
 		return errors.New("--compare needs --sim")
 	case o.sim && o.keyFile != "":
@@ -108,7 +114,7 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	o.config.Keys, o.config.KeyFile = keys, o.keyFile
+	o.config.Keys, o.config.KeyFile, o.config.Viewed = keys, o.keyFile, o.web != ""
 	var out lab.Output = sh
 	if o.echo {
 		out = forPerson{sh}
@@ -124,11 +130,43 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	if sh.Interactive() {
 		sh.Print(l.Banner())
 	}
+	if o.web != "" {
+		return runWithPage(ctx, sh, l, o.web)
+	}
 	switch err := sh.Run(ctx, shell.Script{}); {
 	case err != nil && !errors.Is(err, io.EOF):
 		return failure{err}
 	case !sh.Interactive() && ctx.Err() == nil:
 		return failuresAsError(sh.Failures())
+	}
+	return nil
+}
+
+// runWithPage outlasts piped input, until quit or a signal.
+func runWithPage(ctx context.Context, sh *shell.Shell, l *lab.Lab, address string) error {
+	server, err := web.Listen(address)
+	if err != nil {
+		return failure{err}
+	}
+	if line := "The page is at " + server.URL; sh.Interactive() {
+		sh.Print(line)
+	} else {
+		sh.Log(line)
+	}
+	ctx, stop := context.WithCancel(ctx)
+	served := make(chan error)
+	go func() {
+		err := server.Serve(ctx, l, sh.Log)
+		stop()
+		served <- err
+	}()
+	if err = sh.Run(ctx, shell.Script{}); errors.Is(err, io.EOF) {
+		err = nil
+	} else {
+		stop()
+	}
+	if err = errors.Join(err, <-served); err != nil {
+		return failure{err}
 	}
 	return nil
 }

@@ -41,6 +41,9 @@ func (c *Console) peer(a *shell.Args) Peer {
 
 func (c *Console) known() []string {
 	names := slices.Clone(c.Names.Known())
+	if c.Roommate != nil { // A lab knows them all, and its routers may be used only in turn.
+		return names
+	}
 	_ = c.Do(func(r Router, _ time.Time) error { // A router that is not running knows nobody.
 		for _, route := range r.Routes() {
 			names = append(names, route.Dest)

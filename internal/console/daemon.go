@@ -82,9 +82,9 @@ func DescribeRoute(route daemon.Route) string {
 	case len(route.Via) == 0:
 		return fmt.Sprintf("route to %s: connected", route.Prefix)
 	}
-	text := fmt.Sprintf("route to %s: hops %d", route.Prefix, route.Hops)
+	var via []string
 	for _, hop := range route.Via {
-		text += " via " + hop.Gateway.String()
+		via = append(via, hop.Gateway.String())
 	}
-	return text
+	return fmt.Sprintf("route to %s: hops %d via %s", route.Prefix, route.Hops, strings.Join(via, ", "))
 }

@@ -14,27 +14,44 @@ import (
 	"udprip/shell"
 )
 
-// Commands returns the lab's rows, with those of the router in use.
-func (l *Lab) Commands() shell.Table {
-	rows := shell.Table{
+// networkCommands touch nothing but the network.
+func (l *Lab) networkCommands() shell.Table {
+	return append(shell.Table{
 		{Name: "at", Usage: "<router> <command>", Help: "run a router's command there: trace, send, add, del, neighbors, …", Parse: l.runAt},
-		{Name: "use", Usage: "[router]", Help: "run the following commands there, or no longer", Parse: l.use},
 		{Name: "cut", Usage: "<a> <b>", Help: "have a link lose everything, silently", Parse: l.cut(true)},
 		{Name: "mend", Usage: "<a> <b>", Help: "undo a cut", Parse: l.cut(false)},
 		{Name: "weight", Usage: "<a> <b> <weight> [back]", Help: "change or make a link", Parse: l.weight},
 		{Name: "kill", Usage: "<router>", Help: "crash a router", Parse: l.kill},
 		{Name: "start", Usage: "<router>", Help: "start it afresh", Parse: l.start},
 		{Name: "settle", Usage: "[seconds] [--json]", Help: "run until every table is right", Parse: l.settle},
+	}, l.clockCommands()...)
+}
+
+// PageCommands returns the rows that a page may run, beside the shell.
+func (l *Lab) PageCommands() shell.Table { return l.takingTurns(l.networkCommands()) }
+
+// Commands returns the lab's rows, with those of the router in use.
+func (l *Lab) Commands() shell.Table {
+	rows := append(l.networkCommands(), shell.Table{
+		{Name: "use", Usage: "[router]", Help: "run the following commands there, or no longer", Parse: l.use},
 		{Name: "routes", Usage: "[--json]", Help: "show every table", Parse: console.Show(l.out, l.routesView)},
 		{Name: "links", Usage: "[--json]", Help: "show the links", Parse: console.Show(l.out, l.linksView)},
 		{Name: "watch", Usage: "[router|off]", Help: "show route changes and loops as they happen", Parse: l.watchCommand},
+		{Name: "draw", Usage: "<file> [destination]", Help: "write a picture, as .svg or .dot", Parse: l.draw},
 		console.Sleep(l.network),
-	}
+	}...)
 	if l.current != nil {
-		return slices.Concat(l.current.commands, rows)
+		return l.takingTurns(slices.Concat(l.current.commands, rows))
 	}
 	for _, c := range l.members[0].commands {
 		rows = append(rows, shell.Command{Name: c.Name, Parse: l.needsRouter(c)})
+	}
+	return l.takingTurns(rows)
+}
+
+func (l *Lab) takingTurns(rows shell.Table) shell.Table {
+	for i, row := range rows {
+		rows[i].Parse = func(a *shell.Args) shell.Action { return l.inTurn(row.Parse(a)) }
 	}
 	return rows
 }
@@ -127,7 +144,10 @@ func (l *Lab) weight(args *shell.Args) shell.Action {
 }
 
 func (l *Lab) setWeight(from, to *member, weight console.Cost) error {
-	from.startup[to.index] = weight
+	l.locked(func() {
+		from.startup[to.index] = weight
+		l.observer.outdate()
+	})
 	switch {
 	case from.outside:
 		l.disturb(l.network.Now(), func() { l.observer.setLink(from.index, to.index, weight) })

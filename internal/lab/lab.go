@@ -4,6 +4,7 @@ package lab
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -13,10 +14,12 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/display"
+	"udprip/internal/lab/scene"
 	"udprip/internal/lab/sim"
 	"udprip/internal/lab/topology"
 	"udprip/internal/transport"
 	"udprip/rip"
+	"udprip/shell"
 )
 
 // Output is where the lab writes. A shell.Shell is one.
@@ -42,9 +45,11 @@ type Config struct {
 	Seed uint64
 	// Settled, if set, is told the outcome of each settle.
 	Settled func(Report)
+	// Viewed keeps route changes and datagrams for Look.
+	Viewed bool
 }
 
-// Lab is a running network. Its commands must not run concurrently.
+// Lab is a running network.
 type Lab struct {
 	config  Config
 	out     Output
@@ -55,6 +60,12 @@ type Lab struct {
 	maxCost console.Cost
 	started time.Time
 	current *member // Chosen by use.
+	places  func() []scene.Router
+
+	// turn is held by whoever runs a command or the simulator.
+	turn        chan struct{}
+	sim         *sim.Network // Nil on sockets.
+	stopPlaying func()
 
 	// mu guards what the routers' goroutines touch. They take it while they hold
 	// their own lock, so no router may be called under it.
@@ -62,6 +73,10 @@ type Lab struct {
 	observer *observer
 	tally    tally
 	watching func(*member) bool
+	journal  journal
+	speed    float64
+	wired    scene.Wiring
+	wiredAt  int // The observer's version.
 }
 
 // ErrStart is wrapped by errors that are not the caller's fault.
@@ -71,16 +86,22 @@ var ErrStart = errors.New("cannot start the lab")
 func New(config Config, out Output) (*Lab, error) {
 	routers := config.Topology.Routers
 	l := &Lab{
-		config:   config,
-		out:      out,
-		network:  sockets{keys: config.Keys},
-		random:   rand.New(rand.NewPCG(config.Seed, 2)),
-		names:    newNames(routers),
-		maxCost:  max(rip.DefaultMaxCost, config.Topology.CostBound()),
-		observer: newObserver(len(routers)),
+		config:      config,
+		out:         out,
+		network:     sockets{keys: config.Keys},
+		random:      rand.New(rand.NewPCG(config.Seed, 2)),
+		names:       newNames(routers),
+		maxCost:     max(rip.DefaultMaxCost, config.Topology.CostBound()),
+		observer:    newObserver(len(routers)),
+		places:      sync.OnceValue(func() []scene.Router { return scene.Place(routers) }),
+		turn:        make(chan struct{}, 1),
+		stopPlaying: func() {},
 	}
 	if config.Sim != nil {
-		l.network, l.out = simulator{sim.New(*config.Sim)}, lossless{out}
+		l.sim = sim.New(*config.Sim)
+		if l.network, l.out = (simulator{l.sim}), (lossless{out}); config.Viewed {
+			l.sim.Launched = l.recordFlight
+		}
 	}
 	for i, router := range routers {
 		l.members = append(l.members, newMember(l, i, router))
@@ -154,6 +175,8 @@ func (l *Lab) attachAll() (map[*member]plug, error) {
 
 // Close stops the routers. Only routers outside the lab are left to take leave of.
 func (l *Lab) Close() {
+	l.turn <- struct{}{} // For good.
+	l.stopPlaying()
 	l.watch(nil)
 	for _, m := range l.members {
 		if m.host == nil {
@@ -166,6 +189,21 @@ func (l *Lab) Close() {
 		if err := stop(); err != nil {
 			l.out.Log(err.Error())
 		}
+	}
+}
+
+// inTurn makes an action wait until no other runs.
+func (l *Lab) inTurn(action shell.Action) shell.Action {
+	return func(ctx context.Context) error {
+		select {
+		case l.turn <- struct{}{}:
+			defer func() { <-l.turn }()
+		case <-ctx.Done():
+		}
+		if err := ctx.Err(); err != nil {
+			return fmt.Errorf("the lab is busy with another command: %w", err)
+		}
+		return action(ctx)
 	}
 }
 

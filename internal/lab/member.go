@@ -146,6 +146,8 @@ func (m *member) transmit(send node.Send, to netip.AddrPort, datagram []byte) {
 	l.mu.Lock()
 	l.tally.messages++
 	l.tally.bytes += len(datagram)
+	l.journal.episode.messages++
+	l.journal.episode.bytes += len(datagram)
 	l.mu.Unlock()
 	if !m.cutFrom(to.Addr()) {
 		send(to, datagram)
@@ -179,6 +181,9 @@ func (m *member) notify(e console.Event) {
 	if e.Kind == console.RouteChanged {
 		m.lab.routeChanged(m, e)
 		return
+	}
+	if len(e.Path) > 0 {
+		m.lab.recordTrace(e)
 	}
 	m.console.Handle(e)
 	if sender, known := m.lab.names.byName[e.Peer]; known && e.Kind == console.Payload {

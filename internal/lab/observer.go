@@ -25,7 +25,9 @@ type observer struct {
 
 	// reference is nil when the network has changed since it was computed.
 	reference *reference
+	version   int // Counts those changes.
 	wrong     int
+	wrongAt   []int // By router.
 
 	// disordered marks the destinations toward which some next hop may have cost
 	// no less than its user. Toward the others, no loop need be looked for.
@@ -46,7 +48,7 @@ type mirrored struct {
 }
 
 func newObserver(size int) *observer {
-	o := &observer{states: make([]state, size), cuts: map[[2]int]bool{}, visited: make([]uint64, size), disordered: make([]bool, size)}
+	o := &observer{states: make([]state, size), cuts: map[[2]int]bool{}, visited: make([]uint64, size), disordered: make([]bool, size), wrongAt: make([]int, size)}
 	for i := range size {
 		o.links = append(o.links, weights{})
 		o.tables = append(o.tables, make([]mirrored, size))
@@ -55,9 +57,11 @@ func newObserver(size int) *observer {
 	return o
 }
 
+func (o *observer) outdate() { o.reference, o.version = nil, o.version+1 }
+
 func (o *observer) setState(router int, s state) {
-	o.states[router], o.reference = s, nil
-	if s == killed {
+	o.outdate()
+	if o.states[router] = s; s == killed {
 		clear(o.links[router])
 		for dest := range o.tables[router] {
 			o.setRoute(router, dest, 0, nil)
@@ -67,7 +71,8 @@ func (o *observer) setState(router int, s state) {
 
 // setLink with weight zero removes the link.
 func (o *observer) setLink(from, to int, weight console.Cost) {
-	if o.links[from][to], o.reference = weight, nil; weight == 0 {
+	o.outdate()
+	if o.links[from][to] = weight; weight == 0 {
 		delete(o.links[from], to)
 	}
 }
@@ -77,7 +82,8 @@ func ends(a, b int) [2]int { return [2]int{min(a, b), max(a, b)} }
 func (o *observer) isCut(a, b int) bool { return len(o.cuts) > 0 && o.cuts[ends(a, b)] }
 
 func (o *observer) setCut(a, b int, cut bool) {
-	if o.cuts[ends(a, b)], o.reference = true, nil; !cut {
+	o.outdate()
+	if o.cuts[ends(a, b)] = true; !cut {
 		delete(o.cuts, ends(a, b))
 	}
 }
@@ -98,6 +104,7 @@ func (o *observer) working() [][]arc {
 
 func (o *observer) setReference(r *reference) {
 	o.reference, o.wrong = r, 0
+	clear(o.wrongAt)
 	for router, table := range o.tables {
 		for dest := range table {
 			table[dest].wrong = false
@@ -110,10 +117,12 @@ func (o *observer) judge(router, dest int) {
 	entry := &o.tables[router][dest]
 	if entry.wrong {
 		o.wrong--
+		o.wrongAt[router]--
 	}
 	entry.wrong = o.states[router] == running && !o.reference.agrees(router, dest, console.Cost(entry.cost), entry.via)
 	if entry.wrong {
 		o.wrong++
+		o.wrongAt[router]++
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 
 // Protocol is all that the lab knows of a routing protocol.
 type Protocol interface {
+	fmt.Stringer
 	// Start makes a router without links.
 	Start(Setup) (console.Router, error)
 	Commands(*console.Console) shell.Table
@@ -46,6 +47,13 @@ type capped interface {
 // Vector is the distance-vector protocol.
 type Vector struct{ Plain bool }
 
+func (v Vector) String() string {
+	if v.Plain {
+		return "plain"
+	}
+	return "loop-free"
+}
+
 // Start implements Protocol.
 func (v Vector) Start(s Setup) (console.Router, error) {
 	config := rip.Config{Addr: s.Addr.Addr(), Port: s.Addr.Port(), Period: s.Period, MaxCost: int(s.MaxCost), Seed: s.Seed, Plain: v.Plain}
@@ -69,6 +77,8 @@ func (v Vector) CommandLine(s Setup, startup string) string {
 
 // LinkState is the link-state protocol.
 type LinkState struct{}
+
+func (LinkState) String() string { return "link state" }
 
 // Start implements Protocol.
 func (LinkState) Start(s Setup) (console.Router, error) {

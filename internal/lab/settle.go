@@ -100,14 +100,19 @@ func (l *Lab) calm() time.Duration {
 // refreshReference computes outside the lock, for routers must not wait for it.
 func (l *Lab) refreshReference() {
 	var arcs [][]arc
+	var version int
 	l.locked(func() {
 		if l.observer.reference == nil {
-			arcs = l.observer.working()
+			arcs, version = l.observer.working(), l.observer.version
 		}
 	})
 	if arcs != nil {
 		reference := newReference(arcs)
-		l.locked(func() { l.observer.setReference(reference) })
+		l.locked(func() {
+			if l.observer.version == version {
+				l.observer.setReference(reference)
+			}
+		})
 	}
 }
 
@@ -155,9 +160,13 @@ func (l *Lab) showDifferences() int {
 			}
 			shown++
 			has := console.Route{Cost: console.Cost(entry.cost), Via: l.names.all(entry.via)}
-			want := console.Route{Cost: console.Cost(o.reference.costs[router][dest]), Via: l.names.all(o.reference.appendVia(nil, router, dest))}
-			l.out.Log(fmt.Sprintf("%s to %s: has %s; should have %s", l.names.list[router], l.names.list[dest], scale.Describe(has), scale.Describe(want)))
+			l.out.Log(fmt.Sprintf("%s to %s: has %s; should have %s", l.names.list[router], l.names.list[dest], scale.Describe(has), l.describeReference(router, dest)))
 		}
 	}
 	return o.wrong
+}
+
+func (l *Lab) describeReference(router, dest int) string {
+	r := l.observer.reference
+	return l.config.Topology.Scale.Describe(console.Route{Cost: console.Cost(r.costs[router][dest]), Via: l.names.all(r.appendVia(nil, router, dest))})
 }

@@ -1,9 +1,7 @@
 package lab
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"udprip/internal/console"
@@ -18,6 +16,7 @@ func (l *Lab) disturb(now time.Time, change func()) {
 	if l.tally.disturbed.IsZero() {
 		l.tally.disturbed = now
 	}
+	l.journal.disturb(now)
 	change()
 }
 
@@ -36,9 +35,7 @@ func (l *Lab) routeChanged(m *member, e console.Event) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.tally.changed = l.network.Now()
-	if l.watching != nil && l.watching(m) {
-		l.report(m.name + ": " + l.config.Topology.Scale.DescribeChange(e))
-	}
+	l.record(routeChange{router: m.index, dest: dest, event: e}, l.watching != nil && l.watching(m))
 	if loop := l.observer.setRoute(m.index, dest, e.Route.Cost, via); loop != nil {
 		l.loopFound(dest, loop)
 	}
@@ -46,11 +43,6 @@ func (l *Lab) routeChanged(m *member, e console.Event) {
 
 func (l *Lab) loopFound(dest int, loop []int32) {
 	l.tally.loops++
-	if l.watching != nil && slices.ContainsFunc(loop, func(i int32) bool { return l.watching(l.members[i]) }) {
-		l.report(fmt.Sprintf("LOOP toward %s: %s", l.names.list[dest], strings.Join(l.names.all(loop), " → ")))
-	}
-}
-
-func (l *Lab) report(line string) {
-	l.out.Announce(fmt.Sprintf("%8.3f  %s", l.network.Now().Sub(l.started).Seconds(), line))
+	l.journal.episode.loops++
+	l.record(routeChange{dest: dest, loop: loop}, l.watching != nil && slices.ContainsFunc(loop, func(i int32) bool { return l.watching(l.members[i]) }))
 }

@@ -7,6 +7,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"net/netip"
+	"sync/atomic"
 	"time"
 
 	"udprip/internal/node"
@@ -19,16 +20,24 @@ type Config struct {
 	// Loss is the share of datagrams that vanish.
 	Loss float64
 	// Delay is the mean time across a link. Each datagram takes from half to one
-	// and a half times that, so they reorder. Zero means 1 ms for all, in order.
+	// and a half times that, so they reorder. Zero means UsualDelay for all, in order.
 	Delay time.Duration
 }
 
+// UsualDelay is the time across a link if the Config has none.
+const UsualDelay = time.Millisecond
+
 // Network is the clock and the wires. It implements node.Clock.
 type Network struct {
+	// Launched, if set, is told of each datagram that is not lost.
+	Launched func(from, to netip.AddrPort, delay time.Duration)
+
+	sent, arrived int
+
 	config Config
 	random *rand.Rand
 	epoch  time.Time
-	now    time.Duration
+	now    atomic.Int64 // Since the epoch.
 	events queue.Heap[func()]
 	hosts  map[netip.AddrPort]*Host
 }
@@ -43,31 +52,34 @@ func New(config Config) *Network {
 	}
 }
 
-// Now implements node.Clock.
-func (n *Network) Now() time.Time { return n.epoch.Add(n.now) }
+// Now implements node.Clock. It alone may be called from any goroutine.
+func (n *Network) Now() time.Time { return n.epoch.Add(time.Duration(n.now.Load())) }
 
 // After implements node.Clock.
 func (n *Network) After(d time.Duration, f func()) {
-	n.events.Push(int64(n.now+max(0, d)), f)
+	n.events.Push(n.now.Load()+int64(max(0, d)), f)
 }
 
 // Wait implements node.Clock.
 func (n *Network) Wait(ctx context.Context, limit time.Duration, done func() bool) bool {
-	end := n.now + limit
+	end := n.now.Load() + int64(limit)
 	for done == nil || !done() {
 		if ctx.Err() != nil {
 			return false
 		}
-		if n.events.Len() == 0 || n.events.Least() > int64(end) {
-			n.now = end
+		if n.events.Len() == 0 || n.events.Least() > end {
+			n.now.Store(end)
 			return false
 		}
 		at, run := n.events.Pop()
-		n.now = time.Duration(at)
+		n.now.Store(at)
 		run()
 	}
 	return true
 }
+
+// Traffic counts the datagrams that have set out, and that have arrived.
+func (n *Network) Traffic() (sent, arrived int) { return n.sent, n.arrived }
 
 // Sender returns the function by which the host at from sends.
 func (n *Network) Sender(from netip.AddrPort) node.Send {
@@ -75,12 +87,16 @@ func (n *Network) Sender(from netip.AddrPort) node.Send {
 		if n.config.Loss > 0 && n.random.Float64() < n.config.Loss {
 			return
 		}
-		delay := time.Millisecond
+		delay := UsualDelay
 		if mean := n.config.Delay; mean > 0 {
 			delay = mean/2 + 1 + time.Duration(n.random.Int64N(int64(mean)))
 		}
 		datagram = bytes.Clone(datagram)
+		if n.sent++; n.Launched != nil {
+			n.Launched(from, to, delay)
+		}
 		n.After(delay, func() {
+			n.arrived++
 			if h := n.hosts[to]; h != nil {
 				h.Do(func(now time.Time) { h.protocol.Receive(now, from, datagram) })
 			}

@@ -1,0 +1,89 @@
+package lab
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"udprip/internal/console"
+	"udprip/internal/display"
+	"udprip/shell"
+)
+
+const (
+	frameTime = 40 * time.Millisecond
+	fastest   = 1000
+)
+
+// clockCommands move the simulator's clock by hand.
+func (l *Lab) clockCommands() shell.Table {
+	if l.sim == nil {
+		return nil
+	}
+	return shell.Table{
+		{Name: "play", Usage: "[speed]", Help: "let time pass by itself; 0.01 is a hundred times slower", Parse: func(a *shell.Args) shell.Action {
+			speed := shell.Optional(a, 1, parseSpeed, nil)
+			return func(context.Context) error { l.play(speed); return nil }
+		}},
+		{Name: "pause", Help: "stop playing", Parse: func(*shell.Args) shell.Action {
+			return func(context.Context) error { l.play(0); return nil }
+		}},
+		{Name: "step", Help: "run until a datagram leaves or arrives", Parse: func(*shell.Args) shell.Action { return l.step }},
+	}
+}
+
+func parseSpeed(word string) (float64, error) {
+	speed, ok := console.ParseDecimal(word)
+	if !ok || speed == 0 || speed > fastest {
+		return 0, fmt.Errorf("the speed %s is not a number above 0 and at most %d", display.Quote(word), fastest)
+	}
+	return speed, nil
+}
+
+func (l *Lab) step(ctx context.Context) error {
+	l.play(0)
+	sent, arrived := l.sim.Traffic()
+	l.sim.Wait(ctx, 10*l.config.Period, func() bool {
+		nowSent, nowArrived := l.sim.Traffic()
+		return nowSent != sent || nowArrived != arrived
+	})
+	l.sim.Wait(ctx, 0, nil) // All else of that instant.
+	return nil
+}
+
+// play with speed zero pauses. It needs the turn.
+func (l *Lab) play(speed float64) {
+	l.stopPlaying()
+	if l.locked(func() { l.speed = speed }); speed == 0 {
+		return
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	l.stopPlaying = stop
+	frame := l.inTurn(func(ctx context.Context) error {
+		l.advance(ctx, speed)
+		return ctx.Err()
+	})
+	go func() {
+		beat := time.NewTicker(frameTime)
+		defer beat.Stop()
+		for frame(ctx) == nil {
+			<-beat.C
+		}
+	}()
+}
+
+// advance plays one frame, and gives up on what a frame has no time for. Slow
+// motion applies only while there is something to see.
+func (l *Lab) advance(ctx context.Context, speed float64) {
+	ctx, cancel := context.WithTimeout(ctx, frameTime)
+	defer cancel()
+	busy := func() bool {
+		sent, arrived := l.sim.Traffic()
+		return sent > arrived
+	}
+	if speed >= 1 || busy() {
+		l.sim.Wait(ctx, time.Duration(speed*float64(frameTime)), nil)
+	} else if l.sim.Wait(ctx, frameTime, busy) {
+		l.sim.Wait(ctx, 0, nil)
+	}
+}

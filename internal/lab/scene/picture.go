@@ -1,0 +1,99 @@
+package scene
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"udprip/internal/display"
+)
+
+// Picture is one moment of a lab.
+type Picture struct {
+	Network
+	Wiring
+	// Toward, if set, is drawn as arrows.
+	Toward *Routes
+}
+
+const (
+	ink        = "#1c2430"
+	faint      = "#5d6878"
+	wire       = "#b3bcc9"
+	good       = "#1463d8"
+	wrong      = "#b45a00"
+	alarm      = "#cf1d3c"
+	background = "#ffffff"
+)
+
+func (p Picture) title() string {
+	if p.Toward == nil {
+		return p.Name
+	}
+	return fmt.Sprintf("%s: next hops and costs toward %s", p.Name, p.Routers[p.Toward.Router].Name)
+}
+
+func (p Picture) entry(router int) Entry {
+	if p.Toward == nil {
+		return Entry{}
+	}
+	return p.Toward.Entries[router]
+}
+
+func (p Picture) isDestination(router int) bool { return p.Toward != nil && p.Toward.Router == router }
+
+// caption says in words what colour says.
+func (p Picture) caption(router int) string {
+	e, text := p.entry(router), display.Escape(p.Routers[router].Name)
+	if e.Cost != "" {
+		text += " · " + e.Cost
+	}
+	switch {
+	case p.States[router] != "running":
+		text += " (" + p.States[router] + ")"
+	case len(e.Looping) > 0:
+		text += " (loop)"
+	case e.Should != "":
+		text += " (wrong)"
+	}
+	return text
+}
+
+func (e Entry) colorOf(hop int32) string {
+	switch {
+	case slices.Contains(e.Looping, hop):
+		return alarm
+	case e.Should != "":
+		return wrong
+	}
+	return good
+}
+
+// A backslash starts an escape in a label, and an ampersand an entity.
+var dotEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `&`, `&amp;`)
+
+// DOT is the picture for Graphviz. With neato -n, it keeps our places.
+func (p Picture) DOT() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "digraph {\n  label=\"%s\"\n  node [shape=box style=rounded]\n", dotEscaper.Replace(display.Escape(p.title())))
+	for i, r := range p.Routers {
+		fmt.Fprintf(&b, "  %d [label=\"%s\" pos=\"%g,%g\"", i, dotEscaper.Replace(p.caption(i)), r.X, 0-r.Y)
+		if p.isDestination(i) {
+			b.WriteString(" peripheries=2")
+		}
+		b.WriteString("]\n")
+	}
+	for _, l := range p.Links {
+		label, style, direction, color := l.label(), "solid", 0, wire
+		if l.State != "up" {
+			label, style = label+" ("+l.State+")", "dashed"
+		}
+		for bit, ends := range [][2]int{{l.A, l.B}, {l.B, l.A}} {
+			if e := p.entry(ends[0]); slices.Contains(e.Via, int32(ends[1])) {
+				direction, color = direction|1<<bit, e.colorOf(int32(ends[1]))
+			}
+		}
+		fmt.Fprintf(&b, "  %d -> %d [label=%q style=%s dir=%s color=%q]\n", l.A, l.B, label, style, []string{"none", "forward", "back", "both"}[direction], color)
+	}
+	return b.String() + "}\n"
+}
