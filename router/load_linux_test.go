@@ -14,6 +14,7 @@ import (
 	"syscall"
 	"testing"
 	"time"
+	"unsafe"
 
 	"udprip/internal/node"
 	. "udprip/internal/testkit"
@@ -181,6 +182,18 @@ func TestAnUpdateGetsThroughAFullQueue(t *testing.T) {
 	refused(t, 1, "is in use", "@1", 1, neighbor.router.Port())
 }
 
+// nextUpdate returns the kernel's time of its arrival, for a flood delays the test too.
+func (p *peer) nextUpdate() time.Time {
+	p.receive("update")
+	raw, err := p.conn.SyscallConn()
+	Must(p.t, err)
+	var stamp syscall.Timeval
+	raw.Control(func(fd uintptr) {
+		syscall.Syscall(syscall.SYS_IOCTL, fd, syscall.SIOCGSTAMP, uintptr(unsafe.Pointer(&stamp)))
+	})
+	return time.Unix(stamp.Unix())
+}
+
 // BenchmarkFlood floods a router from two threads for 50 periods. It fails if a
 // neighbor expires.
 func BenchmarkFlood(b *testing.B) {
@@ -189,7 +202,7 @@ func BenchmarkFlood(b *testing.B) {
 	neighbor := newPeer(b, "@2", port)
 	socket(b, 3, port)
 	router := start(b, "@1", period, port, "-v").say("add @2 1", "add @3 1")
-	neighbor.receive("update")
+	neighbor.nextUpdate() // The first call turns the stamps on.
 	ctx, stop := context.WithCancel(b.Context())
 	var flooding sync.WaitGroup
 	var offered atomic.Int64
@@ -204,13 +217,14 @@ func BenchmarkFlood(b *testing.B) {
 	for b.Loop() {
 		var longestGap, slowestShell time.Duration
 		begin := time.Now()
-		for last := begin; time.Since(begin) < periods*period; last = time.Now() {
+		for arrived := neighbor.nextUpdate(); time.Since(begin) < periods*period; {
+			asked, before := time.Now(), arrived
 			neighbor.send(pythonUpdate("@2", ""))
 			neighbor.send(pythonUpdate("@3", ""))
 			router.ask("neighbors --json")
-			slowestShell = max(slowestShell, time.Since(last))
-			neighbor.receive("update")
-			longestGap = max(longestGap, time.Since(last))
+			slowestShell = max(slowestShell, time.Since(asked))
+			arrived = neighbor.nextUpdate()
+			longestGap = max(longestGap, arrived.Sub(before))
 		}
 		var forwarded float64
 		_, rest, _ := strings.Cut(router.ask("stats --json"), `"forwarded":`)

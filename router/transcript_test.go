@@ -78,6 +78,23 @@ func TestScenarios(t *testing.T) {
 	checkFiles(t, replay, "testdata/scenarios/*.txt")
 }
 
+func TestTheLinksInTheDocsLeadSomewhere(t *testing.T) {
+	t.Parallel()
+	pages, _ := filepath.Glob("../docs/*.md")
+	for _, page := range append(pages, "../README.md") {
+		text, err := os.ReadFile(page)
+		Must(t, err)
+		for _, link := range regexp.MustCompile(`\]\(([^#)]+)#?([^)]*)\)`).FindAllStringSubmatch(string(text), -1) {
+			path := filepath.Join(filepath.Dir(page), link[1])
+			_, err := os.Stat(path)
+			if Must(t, err); link[2] != "" {
+				target, _ := os.ReadFile(path)
+				Contains(t, strings.ToLower(string(target)), "# "+strings.ReplaceAll(link[2], "-", " ")+"\n")
+			}
+		}
+	}
+}
+
 // The examples use the default port, so this test runs alone.
 func TestTheExamplesInTheDocsAreTrue(t *testing.T) {
 	FreePort(t)
