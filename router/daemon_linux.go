@@ -94,5 +94,14 @@ func (o *daemonOptions) serve(ctx context.Context, sh *shell.Shell, keys []trans
 	if sh.Interactive() {
 		sh.Print("Routing by " + o.protocol.Name + `. Type "help" for the commands.`)
 	}
-	return attend(ctx, sh, shell.Script{}, running, func(context.Context) {})
+	return attend(ctx, sh, shell.Script{}, running, func(context.Context) { leave(router, running) })
+}
+
+func leave(router *daemon.Router, running *node.Node) {
+	const longest = 5 * time.Second
+	running.Do(router.Leave)
+	node.SystemClock{}.Wait(context.Background(), longest, func() (done bool) {
+		running.Do(func(time.Time) { done = !router.Sending() })
+		return done
+	})
 }

@@ -58,8 +58,10 @@ func TestRoutersOnRedisOutliveTheServer(t *testing.T) {
 	for _, text := range []string{"first server", "second server"} {
 		server := startRedis(t, "--port", port, "--requirepass", password)
 		a.answers("routes --json", `"C":{"cost":2,"via":["B"]}`)
-		a.say("send C " + text)
-		c.prints(text)
+		c.await(text, func() bool { // A may have its route before B does.
+			a.say("send C " + text)
+			return strings.Contains(c.out.String(), text)
+		})
 		if text == "second server" {
 			wrong := prepare(t, onRedis(t, "C", url)...).withEnv("REDIS_PASSWORD=hunter2").start()
 			wrong.logs("check the password in REDIS_PASSWORD")

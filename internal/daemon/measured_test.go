@@ -29,7 +29,8 @@ func TestUpdatesGoOutAtOnceAndEveryPeriod(t *testing.T) {
 	Equal(t, r.took("1.255", update), []string{own})
 	r.hear("2.9", asking)
 	Equal(t, r.took("2.255", update), []string{"8.0.0.0/8,3,inf,2;" + own})
-	r.Close(r.now)
+	r.Leave(r.now)
+	r.wait(0)
 	Equal(t, r.took("2.255", update), []string{"8.0.0.0/8,16,0,0;10.0.1.0/24,16,0,0;10.0.2.0/24,16,0,0"})
 }
 
@@ -77,6 +78,21 @@ func TestConnectedSubnetsAreNeverOverridden(t *testing.T) {
 	r.has("10.0.0.0/16 1 1.2; 10.0.2.0/24 1 1.2; 10.0.2.128/25 1 1.2; 10.0.9.0/24 1 1.2")
 }
 
+func TestOverlappingAddresses(t *testing.T) {
+	r := newRig(t, Measured)
+	var logged string
+	r.config.Log = func(line string) { logged += line }
+	other := func(addr string) Subnet {
+		return Subnet{Interface: "other", Index: 9, Addr: netip.MustParsePrefix(addr), Routed: true}
+	}
+	r.SetSubnets(r.now, append(subnetsAt("10.0.1.1/24", "10.0.2.1/24"), other("10.0.1.1/32"), other("10.0.3.1/25"), subnetsAt("10.0.3.2/25")[0]))
+	r.wait(time.Second)
+	r.sent = nil
+	r.wait(10 * time.Second)
+	Equal(t, len(r.took("1.255", update)), 1)
+	Contains(t, logged, "no updates go to 10.0.3.2/25 on eth, for it overlaps 10.0.3.1/25 on other")
+}
+
 func TestEntriesAreReadAsOthersWriteThem(t *testing.T) {
 	r := newRig(t, Measured)
 	r.hear("1.2", update+"192.168.1.0,1.0,0.25,2.5; 0.0.0.0/0 , 2, inf, 0\n;8.0.0.0/8,inf,0,0;"+
@@ -104,13 +120,17 @@ func TestALargeTableIsSplitAndBounded(t *testing.T) {
 		r.Receive(r.now, netip.MustParseAddrPort("10.0.1.2:1"), fmt.Appendf(nil, update+"20.%d.%d.0,0,0,0", i/256, i%256))
 	}
 	r.sent = nil
-	r.wait(time.Second)
+	r.wait(3 * time.Second)
 	packets := r.took("2.255", update)
 	Equal(t, strings.Count(strings.Join(packets, ";"), "/24"), maxRoutes-2)
 	for _, p := range packets {
 		Equal(t, len(update+p) <= 1024, true)
 	}
 	Contains(t, r.warnings, "would exceed 50000 routes")
+	r.Leave(r.now)
+	r.wait(time.Second - time.Millisecond)
+	Equal(t, strings.Count(strings.Join(r.took("2.255", update), ";"), ",16,"), 20_000)
+	Equal(t, r.Sending(), true)
 }
 
 type quality struct {

@@ -26,10 +26,10 @@ type output struct {
 // stream is an update under way. A route is read only when its packet leaves,
 // so streams may overtake each other.
 type stream struct {
-	subnet Subnet
-	to     netip.AddrPort
-	routes []*route
-	whole  bool
+	subnet       Subnet
+	to           netip.AddrPort
+	routes       []*route
+	whole, begun bool
 }
 
 func (o *output) forget(s Subnet) {
@@ -37,14 +37,17 @@ func (o *output) forget(s Subnet) {
 	o.askers, o.streams = slices.DeleteFunc(o.askers, onIt), slices.DeleteFunc(o.streams, onIt)
 }
 
+// isTableFor reports whether this is a whole table that has yet to begin its way there.
+func (st stream) isTableFor(to netip.AddrPort) bool { return st.whole && !st.begun && st.to == to }
+
 func hasTableFor(streams []stream, to netip.AddrPort) bool {
-	return slices.ContainsFunc(streams, func(st stream) bool { return st.whole && st.to == to })
+	return slices.ContainsFunc(streams, func(st stream) bool { return st.isTableFor(to) })
 }
 
 // shared yields the subnets where neighbors may be.
 func (r *Router) shared(yield func(Subnet) bool) {
 	for _, s := range r.subnets {
-		if first, _ := r.subnets.Find(s.Addr.Addr()); s == first && s.hasRoomForNeighbors() && !yield(s) {
+		if first, _ := r.subnets.Find(s.Everyone()); s == first && !yield(s) {
 			return
 		}
 	}
@@ -66,7 +69,7 @@ func (r *Router) announce(now time.Time, rt *route) {
 }
 
 func (r *Router) sendTableSoon(now time.Time, s Subnet, to netip.AddrPort) {
-	if o := &r.out; s.hasRoomForNeighbors() && len(o.askers) < maxAskers && !hasTableFor(o.askers, to) {
+	if o := &r.out; (to == r.everyone(s) || len(o.askers)+len(o.streams) < maxAskers) && !hasTableFor(o.askers, to) {
 		o.askers = append(o.askers, stream{subnet: s, to: to, whole: true})
 		r.triggerSoon(now)
 	}
@@ -74,11 +77,32 @@ func (r *Router) sendTableSoon(now time.Time, s Subnet, to netip.AddrPort) {
 
 func (r *Router) sendPeriodic(now time.Time) {
 	for s := range r.shared {
-		if !hasTableFor(r.out.streams, r.everyone(s)) {
-			r.out.streams = append(r.out.streams, stream{s, r.everyone(s), r.table.all(), true})
-		}
+		r.queueTable(s, r.everyone(s))
 	}
 	r.out.pace.NoLaterThan(now)
+}
+
+func (r *Router) queueTable(s Subnet, to netip.AddrPort) {
+	o := &r.out
+	if i := slices.IndexFunc(o.streams, func(st stream) bool { return st.isTableFor(to) }); i >= 0 {
+		o.streams[i].routes = r.table.all()
+	} else {
+		o.streams = append(o.streams, stream{subnet: s, to: to, routes: r.table.all(), whole: true})
+	}
+}
+
+// queueChanges keeps one stream of changes for a subnet, of at most twice the table.
+func (r *Router) queueChanges(s Subnet) {
+	o := &r.out
+	i := slices.IndexFunc(o.streams, func(st stream) bool { return !st.whole && st.subnet == s })
+	switch size := len(r.table.routes); {
+	case i < 0:
+		o.streams = append(o.streams, stream{subnet: s, to: r.everyone(s), routes: o.changed})
+	case len(o.streams[i].routes) <= size:
+		o.streams[i].routes = slices.Concat(o.streams[i].routes, o.changed)
+	default:
+		o.streams[i].routes = slices.Concat(o.streams[i].routes[:size], r.table.all())
+	}
 }
 
 func (r *Router) sendTriggered(now time.Time) {
@@ -90,21 +114,24 @@ func (r *Router) sendTriggered(now time.Time) {
 	}
 	for s := range r.shared {
 		if !hasTableFor(o.askers, r.everyone(s)) {
-			o.streams = append(o.streams, stream{subnet: s, to: r.everyone(s), routes: o.changed})
+			r.queueChanges(s)
 		}
 	}
 	for _, st := range o.askers {
-		st.routes = r.table.all()
-		o.streams = append(o.streams, st)
+		r.queueTable(st.subnet, st.to)
 	}
 	o.changed, o.askers = nil, nil
 	r.sendBursts(now)
 }
 
+// sendBursts serves, on each subnet, the changes and one table.
 func (r *Router) sendBursts(now time.Time) {
-	o := &r.out
-	for i := range o.streams {
-		r.sendBurst(now, &o.streams[i])
+	o, served := &r.out, map[Subnet]bool{}
+	for i, st := range o.streams {
+		if !st.whole || !served[st.subnet] {
+			served[st.subnet] = served[st.subnet] || st.whole
+			r.sendBurst(now, &o.streams[i])
+		}
 	}
 	if o.streams = slices.DeleteFunc(o.streams, func(st stream) bool { return len(st.routes) == 0 }); len(o.streams) > 0 {
 		o.pace.NoLaterThan(now.Add(sendPause))
@@ -117,9 +144,8 @@ func (r *Router) sendBursts(now time.Time) {
 }
 
 func (r *Router) sendBurst(now time.Time, st *stream) {
-	const aboutOnePacket = 25
 	entries := r.out.entries[:0]
-	for ; len(st.routes) > 0 && len(entries) < sendBurst*aboutOnePacket; st.routes = st.routes[1:] {
+	for st.begun = true; len(st.routes) > 0 && len(entries) < sendBurst; st.routes = st.routes[1:] {
 		if e, told := r.splitHorizon(now, st.routes[0], st.subnet); told {
 			entries = append(entries, e)
 		}
@@ -132,11 +158,11 @@ func (r *Router) sendBurst(now time.Time, st *stream) {
 // poisoned reverse, an offer that we may have made there is still withdrawn.
 func (r *Router) splitHorizon(now time.Time, rt *route, s Subnet) (entry, bool) {
 	e := entry{prefix: rt.prefix, Metric: rt.metric, tag: rt.tag}
-	if rt.reachable() && !rt.leavesBy(s) {
+	if rt.reachable() && !rt.leavesBy(s) && !r.leaving {
 		return e, true
 	}
 	e.Metric = Metric{Hops: Unreachable}
-	return e, !rt.forgotten && (now.Before(rt.poisonUntil) || (rt.reachable() && r.config.Protocol.poisons))
+	return e, !rt.forgotten && (r.leaving || now.Before(rt.poisonUntil) || (rt.reachable() && r.config.Protocol.poisons))
 }
 
 func (r *Router) sendEntries(now time.Time, to netip.AddrPort, entries []entry) {

@@ -15,9 +15,9 @@ const (
 	gatherTime   = 10 * time.Millisecond
 	triggerBurst = 50
 	triggerPause = time.Second
-	// An update leaves in bursts, so as not to overrun a small socket buffer.
-	sendBurst = 16
-	sendPause = time.Millisecond
+	// An update leaves in bursts of so many entries. Much faster overruns BIRD's socket.
+	sendBurst = 100
+	sendPause = 5 * time.Millisecond
 )
 
 // Limits.

@@ -42,6 +42,7 @@ type Router struct {
 	neighbors []*neighbor // Sorted by address.
 	table     table
 	out       output
+	leaving   bool
 
 	nextUpdate    time.Time
 	expiry, probe node.Alarm
@@ -74,7 +75,7 @@ func New(now time.Time, config Config, send node.Send) *Router {
 func (r *Router) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
 	r.stats.received++
 	subnet, found := r.subnets.Find(from.Addr())
-	if !found || !subnet.hasHost(from.Addr()) || r.subnets.Owns(from.Addr()) {
+	if r.leaving || !found || !subnet.hasHost(from.Addr()) || r.subnets.Owns(from.Addr()) {
 		r.stats.ignored++
 		return
 	}
@@ -148,16 +149,17 @@ func (r *Router) scheduleUpdate(now time.Time) {
 	r.nextUpdate = now.Add(pause)
 }
 
-// Close withdraws all routes from the neighbors.
-func (r *Router) Close(now time.Time) {
-	var entries []entry
-	for _, rt := range r.table.all() {
-		entries = append(entries, entry{prefix: rt.prefix, Metric: Metric{Hops: Unreachable}})
-	}
-	for s := range r.shared {
-		r.sendEntries(now, r.everyone(s), entries)
-	}
+// Leave begins to withdraw all routes from the neighbors, which takes as long as an update.
+func (r *Router) Leave(now time.Time) {
+	r.leaving, r.out = true, output{triggers: r.out.triggers}
+	r.sendPeriodic(now)
 }
+
+// Sending reports whether an update is under way.
+func (r *Router) Sending() bool { return len(r.out.streams) > 0 }
+
+// Close implements node.Protocol. Leave has done its work.
+func (*Router) Close(time.Time) {}
 
 func (r *Router) transmit(to netip.AddrPort, datagram []byte) {
 	r.scratch = datagram

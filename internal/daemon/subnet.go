@@ -14,6 +14,8 @@ type Subnet struct {
 	Addr      netip.Prefix
 	// Routed is false for the host's other subnets, which are only never overridden.
 	Routed bool
+	// Peer marks an Addr that is the far end's.
+	Peer bool
 }
 
 // Everyone is the address that reaches all others there. A /31 has only one.
@@ -29,8 +31,6 @@ func (s Subnet) Everyone() netip.Addr {
 
 func maskOf(bits int) uint32 { return ^uint32(0) << (32 - bits) }
 
-func (s Subnet) hasRoomForNeighbors() bool { return s.Routed && !s.Addr.IsSingleIP() }
-
 func (s Subnet) hasHost(addr netip.Addr) bool {
 	return s.Addr.Contains(addr) && (s.Addr.Bits() == 31 || (addr != s.Everyone() && addr != s.Addr.Masked().Addr()))
 }
@@ -38,10 +38,10 @@ func (s Subnet) hasHost(addr netip.Addr) bool {
 // Subnets is all that a host is connected to.
 type Subnets []Subnet
 
-// Find returns the narrowest routed subnet that has the address.
+// Find returns the narrowest routed subnet where a neighbor could have the address.
 func (all Subnets) Find(addr netip.Addr) (best Subnet, found bool) {
 	for _, s := range all {
-		if s.Routed && s.Addr.Contains(addr) && (!found || s.Addr.Bits() > best.Addr.Bits()) {
+		if s.Routed && !s.Addr.IsSingleIP() && s.Addr.Contains(addr) && (!found || s.Addr.Bits() > best.Addr.Bits()) {
 			best, found = s, true
 		}
 	}
@@ -50,7 +50,7 @@ func (all Subnets) Find(addr netip.Addr) (best Subnet, found bool) {
 
 // Owns reports whether the address is the host's.
 func (all Subnets) Owns(addr netip.Addr) bool {
-	return slices.ContainsFunc(all, func(s Subnet) bool { return s.Addr.Addr() == addr })
+	return slices.ContainsFunc(all, func(s Subnet) bool { return s.Addr.Addr() == addr && !s.Peer })
 }
 
 // cover reports whether a route to the prefix would take traffic from a subnet.
@@ -79,6 +79,7 @@ func (r *Router) SetSubnets(now time.Time, subnets Subnets) {
 	if slices.Equal(before, subnets) {
 		return
 	}
+	sharedBefore := slices.Collect(r.shared)
 	r.subnets = subnets
 	for _, s := range before {
 		if s.Routed && !slices.Contains(subnets, s) {
@@ -94,6 +95,13 @@ func (r *Router) SetSubnets(now time.Time, subnets Subnets) {
 		if s.Routed && !slices.Contains(before, s) {
 			r.log("%s is up on %s", s.Addr, s.Interface)
 			r.table.ensure(s.Addr.Masked())
+			if other, found := subnets.Find(s.Everyone()); found && other.Index != s.Index && !s.Addr.IsSingleIP() {
+				r.log("no updates go to %s on %s, for it overlaps %s on %s; give each interface a subnet of its own", s.Addr, s.Interface, other.Addr, other.Interface)
+			}
+		}
+	}
+	for s := range r.shared {
+		if !slices.Contains(sharedBefore, s) {
 			r.sendTableSoon(now, s, r.everyone(s))
 			r.out.requestDue = true
 		}

@@ -19,10 +19,10 @@ import (
 
 // link is an interface as the kernel has it.
 type link struct {
-	name  string
-	index int
-	flags uint32
-	addrs []netip.Prefix
+	name         string
+	index        int
+	flags        uint32
+	addrs, peers []netip.Prefix
 }
 
 func (l link) hasCarrier() bool { return l.flags&unix.IFF_LOWER_UP != 0 }
@@ -49,8 +49,11 @@ func readLinks() (links []link, err error) {
 			a := one.Attrs()
 			l := link{name: a.Name, index: a.Index, flags: a.RawFlags}
 			for _, addr := range addrs {
-				if addr.LinkIndex == l.index {
-					l.addrs = append(l.addrs, prefixOf(addr.IPNet))
+				if own := prefixOf(addr.IPNet); addr.LinkIndex == l.index && daemon.Routable(own.Masked()) {
+					l.addrs = append(l.addrs, own)
+				}
+				if addr.LinkIndex == l.index && addr.Peer != nil {
+					l.peers = append(l.peers, prefixOf(addr.Peer))
 				}
 			}
 			links = append(links, l)
@@ -75,11 +78,15 @@ func prefixOf(network *net.IPNet) netip.Prefix {
 
 func subnetsOf(links []link, wanted []Interface) (subnets daemon.Subnets) {
 	for _, l := range links {
+		if !l.isUsable() {
+			continue
+		}
 		for _, addr := range l.addrs {
-			if l.isUsable() && daemon.Routable(addr.Masked()) {
-				routed := slices.Contains(wanted, Interface{Name: l.name}) || slices.Contains(wanted, Interface{l.name, addr})
-				subnets = append(subnets, daemon.Subnet{Interface: l.name, Index: l.index, Addr: addr, Routed: routed})
-			}
+			routed := slices.Contains(wanted, Interface{Name: l.name}) || slices.Contains(wanted, Interface{l.name, addr})
+			subnets = append(subnets, daemon.Subnet{Interface: l.name, Index: l.index, Addr: addr, Routed: routed})
+		}
+		for _, addr := range l.peers {
+			subnets = append(subnets, daemon.Subnet{Interface: l.name, Index: l.index, Addr: addr, Peer: true})
 		}
 	}
 	return subnets
@@ -104,7 +111,7 @@ func Check(wanted []Interface) (warnings []string, err error) {
 		case w.Addr.IsValid() && !slices.Contains(links[i].addrs, w.Addr):
 			return nil, fmt.Errorf("%s does not have the address %s, but %v: name the interface alone, or run `ip address add %[2]s dev %[1]s`", w.Name, w.Addr, links[i].addrs)
 		case len(links[i].addrs) == 0:
-			warnings = append(warnings, fmt.Sprintf("%s has no IPv4 address yet; give it one with `ip address add`", w.Name))
+			warnings = append(warnings, fmt.Sprintf("%s has no IPv4 address yet, or only loopback and link-local ones; give it one with `ip address add`", w.Name))
 		case !links[i].hasCarrier():
 			warnings = append(warnings, fmt.Sprintf("%s is down; check its cable, or run `ip link set %[1]s up`", w.Name))
 		}
