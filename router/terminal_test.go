@@ -91,3 +91,12 @@ func TestSIGTERMAtThePromptExitsCleanly(t *testing.T) {
 	Must(t, router.cmd.Process.Signal(syscall.SIGTERM))
 	Equal(t, router.exitCode(), 0)
 }
+
+func TestTabListsWhatIsWiderThanTheTerminal(t *testing.T) {
+	t.Parallel()
+	long := "A" + strings.Repeat("a", 150)
+	lab := prepare(t, "lab", writeFile(t, "net", "b "+long), "--sim").onTerminal("NO_COLOR=1")
+	lab.press("kill \t\t\t\x1b[B\x1b[B", "b  "+long+"\r\n")
+	lab.enter("\x15at b rou\t\r", "destination")
+	Equal(t, lab.say("quit").exitCode(), 0)
+}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -78,13 +79,22 @@ func (t *terminal) Write(text []byte) (int, error) {
 
 type completer struct{ shell *Shell }
 
-// Do implements readline.AutoCompleter.
+// Do implements readline.AutoCompleter. It lists several candidates itself, for the
+// editor's menu panics on a wide entry, and on output that arrives meanwhile.
 func (c completer) Do(line []rune, cursor int) (endings [][]rune, typed int) {
+	const most = 100
 	partial, candidates := c.shell.table().complete(string(line[:cursor]))
 	for _, candidate := range candidates {
 		endings = append(endings, []rune(candidate[len(partial):]+" "))
 	}
-	return endings, len([]rune(partial))
+	if !slices.ContainsFunc(endings, func(ending []rune) bool { return ending[0] != endings[0][0] }) {
+		return endings, len([]rune(partial)) // The editor inserts what they share.
+	}
+	if len(candidates) > most {
+		candidates = append(candidates[:most], "…")
+	}
+	c.shell.Announce(strings.Join(candidates, "  "))
+	return nil, 0
 }
 
 // complete returns the unfinished last word of a line, and what it could be.

@@ -12,7 +12,8 @@ import (
 
 const (
 	journalSize = 4096
-	// Changes to the network within episodeGap of each other count as one.
+	// Changes to the network count as one if they come at one instant, which on
+	// sockets lasts for episodeGap.
 	episodeGap = 100 * time.Millisecond
 )
 
@@ -21,6 +22,7 @@ type journal struct {
 	// episode counts from the last change to the network, and converged is its
 	// state at the last change to a route.
 	episode, converged tally
+	over               bool // A settle has ended the episode.
 	trace              scene.Trace
 
 	// The rest is kept only for a lab that is Viewed.
@@ -50,9 +52,9 @@ func keepLatest[T any](list []T, item T) []T {
 	return append(list, item)
 }
 
-func (j *journal) disturb(now time.Time) {
-	if now.Sub(j.episode.disturbed) > episodeGap {
-		j.episode, j.converged = tally{since: now}, tally{}
+func (j *journal) disturb(now time.Time, gap time.Duration) {
+	if j.over || now.Sub(j.episode.disturbed) > gap {
+		j.episode, j.converged, j.over = tally{since: now}, tally{}, false
 	}
 	j.episode.disturbed, j.trace = now, scene.Trace{}
 }

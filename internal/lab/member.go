@@ -134,6 +134,11 @@ func (m *member) Del(now time.Time, peer console.Peer) error {
 	return m.noteLink(now, peer, 0, m.Router.Del(now, peer))
 }
 
+func (m *member) Trace(now time.Time, peer console.Peer) error {
+	m.lab.recordTrace(console.Event{})
+	return m.Router.Trace(now, peer)
+}
+
 func (m *member) noteLink(now time.Time, peer console.Peer, weight console.Cost, err error) error {
 	if l := m.lab; err == nil {
 		l.disturb(now, func() { l.observer.setLink(m.index, l.names.byName[peer.Name], weight) })

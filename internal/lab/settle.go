@@ -80,7 +80,7 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 			report.Elapsed = node.Later(begin, t.changed).Sub(t.since)
 			report.Took = max(0, t.changed.Sub(node.Later(t.since, t.disturbed)))
 		}
-		l.tally = tally{since: now}
+		l.tally, l.journal.over = tally{since: now}, true
 	})
 	if l.config.Settled != nil {
 		l.config.Settled(report)

@@ -16,7 +16,11 @@ func (l *Lab) disturb(now time.Time, change func()) {
 	if l.tally.disturbed.IsZero() {
 		l.tally.disturbed = now
 	}
-	l.journal.disturb(now)
+	if l.sim != nil {
+		l.journal.disturb(now, 0)
+	} else {
+		l.journal.disturb(now, episodeGap)
+	}
 	change()
 }
 

@@ -106,6 +106,12 @@ func TestARouterTakesOverItsName(t *testing.T) {
 	}
 }
 
+func TestAnLSAReachesTheNeighborThatItNames(t *testing.T) {
+	r := newRig(t, calm, "B", "C+")
+	r.hear("B", info("C", 1000, "", `"path":["C","B"]`))
+	Contains(t, r.last("C", lsaOf("C")), `"seq":1000,"path":["A"]`)
+}
+
 func TestTheNumbersRunOut(t *testing.T) {
 	r := newRig(t, calm, "B")
 	r.learn("A", lastSeq, "")

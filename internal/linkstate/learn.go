@@ -94,7 +94,9 @@ func (r *Router) accept(now time.Time, from *neighbor, p *packet, a advert) {
 	r.install(now, origin, l, "LSA from")
 	for _, n := range r.neighbors {
 		switch {
-		case n == from || p.passed(n.Name) || (n.id == origin && !n.Acks): // Ours would take over.
+		case n != from && n.id == origin && n.Acks: // It takes over if this is not its own.
+			r.offer(now, n, origin, share)
+		case n == from || p.passed(n.Name) || n.id == origin:
 			n.has(origin)
 		case l.ttl > 0:
 			r.offer(now, n, origin, forward)

@@ -15,6 +15,9 @@ let retry = 0;
 export function follow(choice, show) {
   source?.close();
   clearTimeout(retry);
+  // A browser has six connections to a host, so a tab that is not seen gives up its own.
+  document.onvisibilitychange = () => follow(choice, show);
+  if (document.hidden) return;
   source = new EventSource(`events?router=${choice.router}&destination=${choice.destination}`);
   source.onmessage = (event) => {
     part("gone").hidden = true;

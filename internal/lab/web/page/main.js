@@ -44,7 +44,7 @@ function show(frame) {
   if (frame.changes) showChanges(view);
   if (frame.wiring || frame.table || frame.neighbors || frame.trace) showRouter(view, choice);
   if (frame.wiring || frame.toward || frame.trace || `${view.status.wrong}` !== `${before.status.wrong}`) drawSoon();
-  else if (frame.flights && !document.hidden) flights.show(frame.flights, viewport.points);
+  else if (frame.flights) flights.show(frame.flights, viewport.points);
 }
 
 /** @param {Partial<Choice>} change */
