@@ -1,6 +1,8 @@
 package lab
 
 import (
+	"fmt"
+	"sync"
 	"testing"
 
 	"udprip/internal/lab/scene"
@@ -27,4 +29,36 @@ func TestALostTraceLeavesNoPath(t *testing.T) {
 	Equal(t, b.Look(-1, -1).Trace, scene.Trace{Path: []int{2, 1}, Arrived: true})
 	Fails(t, b.try("at r3 trace r4"), "no answer came")
 	Equal(t, b.Look(-1, -1).Trace, scene.Trace{})
+}
+
+// This is for the race detector too.
+func TestAPageTheShellAndPlayRunBesideEachOther(t *testing.T) {
+	for _, links := range []*sim.Config{{}, nil} {
+		b := open(t, "ring:6", Config{Protocol: Vector{}, Sim: links, Viewed: true, Port: FreePort(t)})
+		if links != nil {
+			b.run("play 10")
+		}
+		var page sync.WaitGroup
+		page.Go(func() {
+			for weight := range 100 {
+				action, _ := b.PageCommands().Parse(fmt.Sprint("weight r1 r2 ", weight+1))
+				if err := action(t.Context()); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+		page.Go(func() {
+			for range 100 {
+				b.Look(3, 0)
+			}
+		})
+		for range 50 {
+			b.run("kill r4")
+			b.run("start r4")
+		}
+		page.Wait()
+		b.run("settle")
+		Equal(t, b.Look(0, -1).Table.Entries[1], scene.Entry{Cost: "5", Via: []int32{5}})
+		b.Close()
+	}
 }
