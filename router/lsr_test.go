@@ -21,7 +21,12 @@ func TestLinkStateRunsFromTheSameStartupFiles(t *testing.T) {
 	}
 	first := routers[0]
 	first.answers("routes --json", `"@4":{"cost":6,"via":["@2"]}`)
-	routers[3].answers("routes --json", `"@1"`)
+	for _, router := range routers[1:] { // Each computes its routes in its own time.
+		router.answers("routes --json", `"@1":{`)
+	}
+	for _, router := range routers[1:3] {
+		router.answers("routes --json", `"@4":{`)
+	}
 	first.say("trace @4", "send @4 hello", "echo @4").prints(`"routers":["@1","@2","@3","@4"]`)
 	first.prints("echo reply from @4 in ")
 	routers[3].prints("hello\n")
