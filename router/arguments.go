@@ -10,6 +10,7 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/display"
+	"udprip/internal/words"
 	"udprip/rip"
 )
 
@@ -44,7 +45,7 @@ func parsePlace(args []string) (p place, err error) {
 	}
 	port := uint16(rip.DefaultPort)
 	if len(rest) == 1 {
-		port, err = console.ParsePort(rest[0])
+		port, err = words.Port(rest[0])
 	}
 	p.addr = netip.AddrPortFrom(ip, port)
 	return p, err

@@ -10,6 +10,7 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/transport"
+	"udprip/internal/words"
 	"udprip/shell"
 )
 
@@ -46,7 +47,7 @@ func interval(d *time.Duration) parsedFlag[time.Duration] {
 func share(p *float64) parsedFlag[float64] {
 	return parsedFlag[float64]{p, "share", func(word string) (float64, error) {
 		number, percent := strings.CutSuffix(word, "%")
-		value, ok := console.ParseDecimal(number)
+		value, ok := words.Decimal(number)
 		if percent {
 			value /= 100
 		}

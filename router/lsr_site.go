@@ -19,6 +19,7 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/linkstate"
 	"udprip/internal/transport"
+	"udprip/internal/words"
 )
 
 // runSite runs a link-state router that files describe.
@@ -83,7 +84,7 @@ type directory struct{ site linkstate.Site }
 func (d directory) Resolve(word string) (console.Peer, error) {
 	place, known := d.site.Places[word]
 	if name, portText, found := strings.Cut(word, ":"); !known && found {
-		if port, err := console.ParsePort(portText); err == nil && d.site.Places[d.site.Name].Channel == "" {
+		if port, err := words.Port(portText); err == nil && d.site.Places[d.site.Name].Channel == "" {
 			word, place, known = name, linkstate.Place{Host: d.site.Places[d.site.Name].Host, Port: port}, true
 		}
 	}

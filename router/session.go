@@ -51,9 +51,7 @@ func attend(ctx context.Context, sh *shell.Shell, startup shell.Script, running 
 		err = nil
 	}
 	linger(ctx)
-	err = errors.Join(err, running.Close())
-	sh.Close(ctx)
-	if err != nil {
+	if err = errors.Join(err, running.Close()); err != nil {
 		return failure{err}
 	}
 	return nil
@@ -74,6 +72,7 @@ type session struct {
 
 func (s session) run() error {
 	sh, ctx, stop := openShell()
+	defer sh.Close(ctx)
 	defer stop()
 	c := s.console
 	c.Out, c.Clock = sh, node.SystemClock{}

@@ -52,8 +52,8 @@ func daemonRoutes(r *daemon.Router) View {
 		}
 		shown := strings.Join(via, ", ")
 		if len(via) == 0 {
-			i := slices.IndexFunc(r.Subnets(), func(s daemon.Subnet) bool { return s.Routed && s.Addr.Masked() == route.Prefix })
-			shown, interfaces = "connected", []string{r.Subnets()[i].Interface}
+			subnet, _ := r.Subnets().Connected(route.Prefix)
+			shown, interfaces = "connected", []string{subnet.Interface}
 		}
 		hops := strconv.Itoa(int(route.Hops))
 		loss, latency, value := quality(r, route.Metric, Object{}.With("hops", hops))

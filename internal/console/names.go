@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"net/netip"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"udprip/internal/display"
+	"udprip/internal/words"
 )
 
 // Names translates between what the user calls routers and their addresses.
@@ -33,7 +33,7 @@ func (Addresses) Resolve(word string) (Peer, error) {
 	}
 	var port uint16
 	if hasPort {
-		port, err = ParsePort(portText)
+		port, err = words.Port(portText)
 	}
 	return Peer{addr.String(), netip.AddrPortFrom(addr, port)}, err
 }
@@ -54,15 +54,6 @@ func ParseAddr(word string) (netip.Addr, error) {
 		return addr, fmt.Errorf("%s is not the address of one router", display.Quote(word))
 	}
 	return addr, nil
-}
-
-// ParsePort reads a UDP port.
-func ParsePort(word string) (uint16, error) {
-	port, err := strconv.ParseUint(word, 10, 16)
-	if err != nil || port == 0 {
-		return 0, fmt.Errorf("%s is not a port from 1 to 65535", display.Quote(word))
-	}
-	return uint16(port), nil
 }
 
 var dottedQuad = regexp.MustCompile(`\d+\.\d+\.\d+\.\d+`)

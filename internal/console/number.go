@@ -3,12 +3,12 @@ package console
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"udprip/internal/display"
+	"udprip/internal/words"
 )
 
 // Cost is a weight or a sum of weights, in the units of a Scale.
@@ -20,14 +20,6 @@ type Scale struct {
 	Decimals int
 	// Max is the highest weight.
 	Max Cost
-}
-
-var decimal = regexp.MustCompile(`^\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$`)
-
-// ParseDecimal reads a number from zero up, written in decimal.
-func ParseDecimal(word string) (float64, bool) {
-	number, err := strconv.ParseFloat(word, 64)
-	return number, err == nil && decimal.MatchString(word)
 }
 
 // DecimalsOf returns how many digits a number has after the point.
@@ -43,7 +35,7 @@ func (s Scale) Units(number float64) Cost {
 
 // Parse reads a weight, and refuses one that would have to be rounded.
 func (s Scale) Parse(word string) (Cost, error) {
-	number, ok := ParseDecimal(word)
+	number, ok := words.Decimal(word)
 	weight := s.Units(number)
 	switch {
 	case ok && DecimalsOf(number) <= s.Decimals && weight >= 1 && weight <= s.Max:
@@ -64,7 +56,7 @@ func (s Scale) Format(cost Cost) string {
 func ParseSeconds(word string) (time.Duration, error) {
 	const year = 365 * 24 * time.Hour
 	d, err := time.ParseDuration(word)
-	if seconds, ok := ParseDecimal(word); ok && seconds <= year.Seconds() {
+	if seconds, ok := words.Decimal(word); ok && seconds <= year.Seconds() {
 		d, err = time.Duration(math.Round(seconds*float64(time.Second))), nil
 	}
 	if err != nil || d < 0 || d > year {

@@ -58,8 +58,8 @@ func (r *Router) takeWithdrawal(now time.Time, prefix netip.Prefix, n *neighbor)
 func (r *Router) choose(now time.Time, rt *route) {
 	var buffer [maxNextHops]NextHop
 	metric, via := Metric{Hops: Unreachable}, buffer[:0]
-	switch {
-	case slices.ContainsFunc(r.subnets, func(s Subnet) bool { return s.Routed && s.Addr.Masked() == rt.prefix }):
+	switch _, connected := r.subnets.Connected(rt.prefix); {
+	case connected:
 		metric, rt.tag = Metric{Hops: r.config.Protocol.ownHops}, 0
 	case len(rt.offers) == 0 || r.subnets.cover(rt.prefix):
 	case r.config.Protocol.Measures:

@@ -27,6 +27,16 @@ func digest(secret, text []byte) []byte {
 	return mac.Sum(nil)
 }
 
+// signed takes both uses of a key of over 32 bytes. The RFC hashes it first. BIRD
+// does not, and we sign as it does.
+func (k Key) signed(text, sum []byte) bool {
+	if hmac.Equal(sum, digest(k.Secret, text)) {
+		return true
+	}
+	hashed := sha256.Sum256(k.Secret)
+	return len(k.Secret) > sha256.Size && hmac.Equal(sum, digest(hashed[:], text))
+}
+
 // sign numbers packets by the clock, so that they keep rising across a restart.
 func (p *ripv2) sign(b []byte, now time.Time) []byte {
 	if len(p.keys) == 0 {
@@ -53,9 +63,7 @@ func (p *ripv2) verify(m *message, packet []byte) ([]byte, error) {
 	}
 	id, text, sum := auth[6], packet[:end+len(trailerMark)], packet[end+len(trailerMark):]
 	for _, key := range p.keys {
-		// The RFC hashes a key of over 32 bytes first. BIRD does not, and we sign as it does.
-		hashed := sha256.Sum256(key.Secret)
-		if key.ID == id && (hmac.Equal(sum, digest(key.Secret, text)) || (len(key.Secret) > sha256.Size && hmac.Equal(sum, digest(hashed[:], text)))) {
+		if key.ID == id && key.signed(text, sum) {
 			m.seq = order.Uint32(auth[8:])
 			return packet[first:end], nil
 		}

@@ -48,6 +48,16 @@ func (all Subnets) Find(addr netip.Addr) (best Subnet, found bool) {
 	return best, found
 }
 
+// Connected returns the routed subnet that is this prefix.
+func (all Subnets) Connected(prefix netip.Prefix) (Subnet, bool) {
+	for _, s := range all {
+		if s.Routed && s.Addr.Masked() == prefix {
+			return s, true
+		}
+	}
+	return Subnet{}, false
+}
+
 // Owns reports whether the address is the host's.
 func (all Subnets) Owns(addr netip.Addr) bool {
 	return slices.ContainsFunc(all, func(s Subnet) bool { return s.Addr.Addr() == addr && !s.Peer })

@@ -22,7 +22,6 @@ type journal struct {
 	// episode counts from the last change to the network, and converged is its
 	// state at the last change to a route.
 	episode, converged tally
-	over               bool // A settle has ended the episode.
 	trace              scene.Trace
 
 	// The rest is kept only for a lab that is Viewed.
@@ -52,9 +51,14 @@ func keepLatest[T any](list []T, item T) []T {
 	return append(list, item)
 }
 
-func (j *journal) disturb(now time.Time, gap time.Duration) {
-	if j.over || now.Sub(j.episode.disturbed) > gap {
-		j.episode, j.converged, j.over = tally{since: now}, tally{}, false
+// recordDisturbance begins an episode at the first change after a settle or a pause.
+func (l *Lab) recordDisturbance(now time.Time) {
+	j, gap := &l.journal, episodeGap
+	if l.sim != nil {
+		gap = 0
+	}
+	if l.tally.disturbed.IsZero() || now.Sub(j.episode.disturbed) > gap {
+		j.episode, j.converged = tally{since: now}, tally{}
 	}
 	j.episode.disturbed, j.trace = now, scene.Trace{}
 }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
-	"udprip/internal/console"
 	"udprip/internal/display"
+	"udprip/internal/words"
 	"udprip/shell"
 )
 
@@ -33,7 +33,7 @@ func (l *Lab) clockCommands() shell.Table {
 }
 
 func parseSpeed(word string) (float64, error) {
-	speed, ok := console.ParseDecimal(word)
+	speed, ok := words.Decimal(word)
 	if !ok || speed == 0 || speed > fastest {
 		return 0, fmt.Errorf("the speed %s is not a number above 0 and at most %d", display.Quote(word), fastest)
 	}

@@ -52,15 +52,15 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 	l.refreshReference()
 	defer l.out.Progress("")
 	progress := l.progress()
-	look := func() (wrong int, changed time.Time) {
+	countWrong := func() int {
 		l.mu.Lock()
 		defer l.mu.Unlock()
-		return l.observer.wrong, l.tally.changed
+		return l.observer.wrong
 	}
 	var report Report
 	for end := l.network.Now().Add(limit); !report.Settled; {
 		right := l.network.Wait(ctx, max(0, end.Sub(l.network.Now())), func() bool {
-			wrong, _ := look()
+			wrong := countWrong()
 			progress(wrong)
 			return wrong == 0
 		})
@@ -68,10 +68,7 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 			break
 		}
 		// Tables can be right by chance, with stale news still on its way.
-		report.Settled = !l.network.Wait(ctx, l.calm(), func() bool {
-			wrong, _ := look()
-			return wrong > 0
-		})
+		report.Settled = !l.network.Wait(ctx, l.calm(), func() bool { return countWrong() > 0 })
 	}
 	l.locked(func() {
 		t, now := l.tally, l.network.Now()
@@ -80,7 +77,7 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 			report.Elapsed = node.Later(begin, t.changed).Sub(t.since)
 			report.Took = max(0, t.changed.Sub(node.Later(t.since, t.disturbed)))
 		}
-		l.tally, l.journal.over = tally{since: now}, true
+		l.tally = tally{since: now}
 	})
 	if l.config.Settled != nil {
 		l.config.Settled(report)

@@ -13,13 +13,9 @@ func (l *Lab) watch(who func(*member) bool) { l.locked(func() { l.watching = who
 func (l *Lab) disturb(now time.Time, change func()) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	l.recordDisturbance(now)
 	if l.tally.disturbed.IsZero() {
 		l.tally.disturbed = now
-	}
-	if l.sim != nil {
-		l.journal.disturb(now, 0)
-	} else {
-		l.journal.disturb(now, episodeGap)
 	}
 	change()
 }

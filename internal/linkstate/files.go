@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -80,13 +79,11 @@ func ReadConfig(path string) (Site, error) {
 	return site, nil
 }
 
-var decimal = regexp.MustCompile(`^[\d.eE+-]+$`)
-
 func (s *Site) addLink(name, costText string) error {
-	weight, err := strconv.ParseFloat(costText, 64)
+	weight, isNumber := words.Decimal(costText)
 	cost, ok := costOf(weight)
 	switch {
-	case err != nil || !ok || weight == 0 || !decimal.MatchString(costText):
+	case !isNumber || !ok || weight == 0:
 		return fmt.Errorf("the cost %s is not a number above 0 and at most %s, such as 6.5", display.Quote(costText), MaxWeight)
 	case name == s.Name:
 		return fmt.Errorf("%s cannot be its own neighbor", display.Quote(name))
@@ -97,13 +94,8 @@ func (s *Site) addLink(name, costText string) error {
 	return CheckName(name)
 }
 
-func parsePort(text string) (uint16, error) {
-	port, err := strconv.ParseUint(strings.TrimSuffix(text, ".0"), 10, 16)
-	if err != nil || port == 0 {
-		return 0, fmt.Errorf("%s is not a port from 1 to 65535", display.Quote(text))
-	}
-	return uint16(port), nil
-}
+// parsePort also takes 5000.0, as a program may write it.
+func parsePort(text string) (uint16, error) { return words.Port(strings.TrimSuffix(text, ".0")) }
 
 func (s *Site) addPort(name, portText string) error {
 	port, err := parsePort(portText)

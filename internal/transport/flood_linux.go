@@ -52,23 +52,24 @@ func steering() []unix.SockFilter {
 	return append(program, unix.SockFilter{Code: unix.BPF_RET})
 }
 
-func setOption(raw syscall.RawConn, set func(fd int) error) (err error) {
-	return errors.Join(raw.Control(func(fd uintptr) { err = set(int(fd)) }), err)
+// WithDescriptor calls use while the socket cannot close.
+func WithDescriptor(raw syscall.RawConn, use func(fd int) error) (err error) {
+	return errors.Join(raw.Control(func(fd uintptr) { err = use(int(fd)) }), err)
 }
 
 func openControlSocket(first syscall.RawConn, addr net.Addr) (*net.UDPConn, error) {
 	share := func(fd int) error { return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEPORT, 1) }
-	if err := setOption(first, share); err != nil {
+	if err := WithDescriptor(first, share); err != nil {
 		return nil, err
 	}
-	config := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error { return setOption(raw, share) }}
+	config := net.ListenConfig{Control: func(_, _ string, raw syscall.RawConn) error { return WithDescriptor(raw, share) }}
 	conn, err := config.ListenPacket(context.Background(), "udp4", addr.String())
 	if err != nil {
 		return nil, err
 	}
 	second, program := conn.(*net.UDPConn), steering()
 	_ = second.SetReadBuffer(socketBuffer)
-	if err := setOption(first, func(fd int) error {
+	if err := WithDescriptor(first, func(fd int) error {
 		return unix.SetsockoptSockFprog(fd, unix.SOL_SOCKET, unix.SO_ATTACH_REUSEPORT_CBPF, &unix.SockFprog{Len: uint16(len(program)), Filter: &program[0]})
 	}); err != nil {
 		return nil, errors.Join(err, second.Close())

@@ -43,7 +43,7 @@ type Kernel struct {
 	changes, failed atomic.Uint64
 }
 
-// OpenKernel takes charge of our routes, and sweeps out those of an earlier run.
+// OpenKernel takes charge of our routes.
 func OpenKernel(dryRun func(line string), warn func(error)) (*Kernel, error) {
 	writer, err := nl.Subscribe(unix.NETLINK_ROUTE)
 	if err != nil {
@@ -56,7 +56,6 @@ func OpenKernel(dryRun func(line string), warn func(error)) (*Kernel, error) {
 			return nil, err
 		}
 	}
-	k.doubt()
 	go k.work()
 	return k, nil
 }

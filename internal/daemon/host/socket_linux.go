@@ -15,6 +15,7 @@ import (
 
 	"udprip/internal/daemon"
 	"udprip/internal/node"
+	"udprip/internal/transport"
 )
 
 const (
@@ -50,7 +51,7 @@ func Listen(protocol daemon.Protocol, warn func(error)) (*Socket, error) {
 	s := &Socket{conn: conn, protocol: protocol, warn: warn, memberships: map[int]*os.File{}}
 	s.subnets.Store(&daemon.Subnets{})
 	if s.raw, err = conn.SyscallConn(); err == nil {
-		err = s.control(configure)
+		err = transport.WithDescriptor(s.raw, configure)
 	}
 	if err != nil {
 		return nil, errors.Join(err, conn.Close())
@@ -66,13 +67,6 @@ func configure(fd int) error {
 	}
 	set := func(option, value int) error { return unix.SetsockoptInt(fd, unix.IPPROTO_IP, option, value) }
 	return errors.Join(set(unix.IP_PKTINFO, 1), set(unix.IP_MULTICAST_LOOP, 0), set(unix.IP_TOS, networkControl))
-}
-
-func (s *Socket) control(use func(fd int) error) (err error) {
-	if closed := s.raw.Control(func(fd uintptr) { err = use(int(fd)) }); closed != nil {
-		return closed
-	}
-	return err
 }
 
 // SetSubnets says where the socket serves. It is not called beside itself or Close.
@@ -134,7 +128,7 @@ func (s *Socket) Send(to netip.AddrPort, datagram []byte) {
 		address.Addr = s.protocol.Group.As4()
 	}
 	info := unix.PktInfo4(&unix.Inet4Pktinfo{Ifindex: int32(subnet.Index), Spec_dst: subnet.Addr.Addr().As4()})
-	if err := s.control(func(fd int) error { return unix.Sendmsg(fd, datagram, info, address, unix.MSG_DONTWAIT) }); err != nil {
+	if err := transport.WithDescriptor(s.raw, func(fd int) error { return unix.Sendmsg(fd, datagram, info, address, unix.MSG_DONTWAIT) }); err != nil {
 		if s.failed.Add(1); !linkIsGone(err) {
 			s.warn(fmt.Errorf("cannot send to %s on %s: %w", to.Addr(), subnet.Interface, err))
 		}

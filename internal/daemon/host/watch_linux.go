@@ -12,7 +12,7 @@ import (
 )
 
 // Watch passes the host's subnets to update, now and after every change, and
-// has routes put back that others delete.
+// has the routes of an earlier run swept out, and those put back that others delete.
 func (k *Kernel) Watch(wanted []Interface, update func(daemon.Subnets)) (stop func(), err error) {
 	events, err := subscribe(k.writer)
 	if err != nil {

@@ -7,9 +7,9 @@ import (
 	"math"
 	"strconv"
 
-	"udprip/internal/console"
 	"udprip/internal/display"
 	"udprip/internal/textfile"
+	"udprip/internal/words"
 )
 
 // weightKeys are the keys that may hold an edge's weight, the best first.
@@ -120,7 +120,7 @@ func (g *gmlGraph) addEdge(edge gmlItem, directed bool) (gmlItem, error) {
 	weight := 1.0
 	if item, found := edge.find(weightKeys...); !found {
 		g.unweighted++
-	} else if weight, found = console.ParseDecimal(item.text); !found {
+	} else if weight, found = words.Decimal(item.text); !found {
 		return item, fmt.Errorf("the %s %s is not a number from 0 up", item.key, display.Quote(item.text))
 	}
 	return edge, g.link(ends[0], ends[1], weight, weight, directed)

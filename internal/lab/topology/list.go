@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"udprip/internal/console"
 	"udprip/internal/display"
 	"udprip/internal/textfile"
 	"udprip/internal/words"
@@ -148,7 +147,7 @@ func (r row) weights() (weight, back float64, err error) {
 	}
 	weights := []float64{1}
 	for i, word := range r.fields[2:] {
-		number, ok := console.ParseDecimal(strings.Replace(word, ",", ".", 1))
+		number, ok := words.Decimal(strings.Replace(word, ",", ".", 1))
 		switch {
 		case i == 2:
 			return 0, 0, fmt.Errorf("%s is one field too many; %s", display.Quote(word), form)
