@@ -12,7 +12,6 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/linkstate"
 	"udprip/internal/node"
-	"udprip/internal/transport"
 )
 
 var (
@@ -94,7 +93,7 @@ func (o *linkStateOptions) run(cmd *cobra.Command, args []string) error {
 	}
 	s := o.session(cmd, at.addr.Addr().String(), linkstate.TimersFor(at.period), console.Addresses{}, at.addr.Port())
 	s.startup, s.banner = at.startup, fmt.Sprintf("Routing by link state on %s.", at.addr)
-	s.listen = func(warn func(error)) (transport.Addressed, error) { return transport.ListenUDP(at.addr, warn) }
+	s.listen = onUDP(at.addr)
 	return s.run()
 }
 

@@ -45,7 +45,7 @@ func (o *linkStateOptions) runSite(cmd *cobra.Command, site linkstate.Site, usua
 			return fmt.Errorf("--redis needs channels in %s, which has hosts and ports", o.names)
 		}
 		s.banner = fmt.Sprintf("Routing by link state on %s.", self.Addr)
-		s.listen = func(warn func(error)) (transport.Addressed, error) { return transport.ListenUDP(self.Addr, warn) }
+		s.listen = onUDP(self.Addr)
 		return s.run()
 	}
 	server, err := redisOptions(site.Server, o.redis)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net/netip"
 	"os"
 	"os/signal"
 	"syscall"
@@ -66,8 +67,14 @@ type session struct {
 	link    func(console.Router, time.Time) error
 	banner  string
 	keyFile string
-	listen  func(warn func(error)) (transport.Addressed, error)
+	listen  listener
 	start   func(now time.Time, send node.Send) (console.Router, error)
+}
+
+type listener func(warn func(error)) (transport.Addressed, error)
+
+func onUDP(addr netip.AddrPort) listener {
+	return func(warn func(error)) (transport.Addressed, error) { return transport.ListenUDP(addr, warn) }
 }
 
 func (s session) run() error {

@@ -12,7 +12,6 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/display"
 	"udprip/internal/node"
-	"udprip/internal/transport"
 	"udprip/rip"
 )
 
@@ -92,7 +91,7 @@ func (o *vectorOptions) run(cmd *cobra.Command, args []string) error {
 		startup:  at.startup,
 		keyFile:  o.keyFile,
 		banner:   fmt.Sprintf("Routing on %s, with updates every %g s.", at.addr, at.period.Seconds()),
-		listen:   func(warn func(error)) (transport.Addressed, error) { return transport.ListenUDP(at.addr, warn) },
+		listen:   onUDP(at.addr),
 		start: func(now time.Time, send node.Send) (console.Router, error) {
 			return console.NewVector(now, config, c.Names, send, c.Handle)
 		},

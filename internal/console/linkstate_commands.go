@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"udprip/internal/display"
+	"udprip/internal/linkstate"
 	"udprip/shell"
 )
 
@@ -57,7 +58,7 @@ func (l *LinkState) databaseView(now time.Time) View {
 func (l *LinkState) pathsView() View {
 	routes, separator := l.onWire(), ""
 	isLong := func(name string) bool { return utf8.RuneCountInString(name) > 1 }
-	if isLong(l.self) || slices.ContainsFunc(l.Routes(), func(r Route) bool { return isLong(r.Dest) }) {
+	if isLong(l.self) || slices.ContainsFunc(routes, func(r linkstate.Route) bool { return isLong(l.name(r.Dest)) }) {
 		separator = "->"
 	}
 	var v View

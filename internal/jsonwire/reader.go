@@ -8,8 +8,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// ErrNotObject reports text that is valid JSON at best, but not one object.
-var ErrNotObject = errors.New("not one JSON object")
+var errNotObject = errors.New("not one JSON object")
 
 // SyntaxError is the offset at which text stops being JSON.
 type SyntaxError int64
@@ -42,14 +41,14 @@ func (r *Reader) object(text []byte, read func(name []byte) error) error {
 	r.text, r.input = text, *bytes.NewBuffer(text) // The decoder reads a Buffer in place.
 	r.decoder.Reset(&r.input, lenient...)
 	if r.Peek() != '{' {
-		return ErrNotObject
+		return errNotObject
 	}
 	err := r.Members(read)
 	if invalid, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
 		return SyntaxError(invalid.ByteOffset)
 	}
 	if err == nil && r.Offset() != len(text) {
-		return ErrNotObject
+		return errNotObject
 	}
 	return err
 }

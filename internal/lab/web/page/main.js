@@ -49,10 +49,13 @@ function show(frame) {
 
 /** @param {Partial<Choice>} change */
 function choose(change) {
+  const { router, destination } = choice;
   Object.assign(choice, change);
   menu("router").value = `${choice.router}`;
   menu("destination").value = `${choice.destination}`;
-  follow(choice, show);
+  // The lab is not told of the link, so that needs no new stream.
+  if (router !== choice.router || destination !== choice.destination) follow(choice, show);
+  else if (view) show({ wiring: view.wiring });
 }
 
 /** @param {number | string} i */

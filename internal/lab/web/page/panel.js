@@ -69,8 +69,8 @@ export function showRouter({ network, wiring, table, neighbors, trace }, choice)
  * @param {Choice} choice
  */
 export function showLinks({ network: { routers }, wiring: { links } }, choice) {
-  const options = links.map((link) => new Option(`${routers[link.a].name} – ${routers[link.b].name}`, keyOf(link)));
-  if (menu("link").length !== links.length + 1) menu("link").replaceChildren(new Option("none", ""), ...options);
+  const options = () => links.map((link) => new Option(`${routers[link.a].name} – ${routers[link.b].name}`, keyOf(link)));
+  if (menu("link").length !== links.length + 1) menu("link").replaceChildren(new Option("none", ""), ...options());
   menu("link").value = choice.link;
   const link = links.find((one) => keyOf(one) === choice.link);
   part("sever").hidden = part("weigh").hidden = !link;
