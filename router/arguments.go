@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/spf13/cobra"
 
 	"udprip/internal/console"
 	"udprip/internal/display"
@@ -21,11 +24,52 @@ type place struct {
 	startup string
 }
 
+// namedPlace holds the first three arguments when they come as flags, which is
+// how the course's test scripts spell them.
+type namedPlace struct{ addr, period, startup string }
+
+// scriptPeriod is the period, in seconds, for the scripts that give none.
+const scriptPeriod = "2"
+
+func (n *namedPlace) declare(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&n.addr, "addr", "", "the `ip`, as a flag")
+	flags.StringVar(&n.period, "update-period", "", "the `period`, as a flag (default "+scriptPeriod+" with --addr)")
+	flags.StringVar(&n.startup, "startup-commands", "", "the `startup` file, as a flag")
+	for _, spelling := range []string{"startup-command", "startup"} {
+		flags.StringVar(&n.startup, spelling, "", "")
+		flags.Lookup(spelling).Hidden = true
+	}
+}
+
+// insertInto puts each flag's value at its position among the arguments.
+func (n *namedPlace) insertInto(args []string) ([]string, error) {
+	if *n == (namedPlace{}) {
+		return args, nil
+	}
+	if n.addr != "" {
+		args = slices.Insert(args, 0, n.addr)
+	}
+	if len(args) == 0 {
+		return nil, errors.New("needs the router's address, as in: --addr 127.0.1.1")
+	}
+	if n.period != "" {
+		args = slices.Insert(args, 1, n.period)
+	} else if len(args) == 1 {
+		args = append(args, scriptPeriod)
+	}
+	if n.startup != "" {
+		args = slices.Insert(args, 2, n.startup)
+	}
+	return args, nil
+}
+
 func parsePlace(args []string) (p place, err error) {
 	const usage = "<ip> <period> [startup] [port]"
 	switch {
 	case len(args) == 0:
-		return p, errors.New("needs " + usage + ", as in: router 127.0.1.1 2; see router --help")
+		return p, errors.New("needs " + usage + ", as in: router 127.0.1.1 2\n" +
+			"to try a whole network, run: router lab; for the rest, see router --help")
 	case len(args) > 4:
 		return p, fmt.Errorf("%s is one argument too many: %s", display.Quote(args[4]), usage)
 	}

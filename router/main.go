@@ -42,13 +42,26 @@ func run(args []string) int {
 
 func rootCommand() *cobra.Command {
 	root := vectorCommand()
-	root.AddCommand(labCommand(), linkStateCommand(), daemonCommand())
+	root.AddCommand(labCommand(), linkStateCommand(), daemonCommand(), versionCommand())
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 	})
 	return root
+}
+
+// versionCommand is hidden because the help lists --version already.
+func versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:    "version",
+		Short:  "Print the version",
+		Hidden: true,
+		Args:   cobra.NoArgs,
+		Run: func(cmd *cobra.Command, _ []string) {
+			fmt.Fprintln(cmd.OutOrStdout(), "router version", version())
+		},
+	}
 }
 
 func version() string {

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -20,8 +19,7 @@ type vectorOptions struct {
 	traceField string
 	keyFile    string
 	verbose    bool
-	// The spelling of the course's test scripts, in the order of the arguments.
-	named [3]string
+	named      namedPlace
 }
 
 func vectorCommand() *cobra.Command {
@@ -48,20 +46,17 @@ In the shell, "add <ip> <weight>" makes a link, "del <ip>" removes it,
 	flags.IntVar(&o.config.MaxCost, "max-cost", rip.DefaultMaxCost, "highest `cost` that is reachable")
 	flags.BoolVar(&o.config.Plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
 	flags.BoolVar(&o.config.AcceptStrangers, "accept-strangers", false, "make a neighbor of any router that sends an update")
-	flags.StringVar(&o.traceField, "trace-field", "routers", "`name` of the list in our traces: routers or hops")
+	flags.StringVar(&o.traceField, "trace-field", "", "`name` of the list in our traces: routers or hops (default: as others call it)")
 	keyFileFlag(cmd, &o.keyFile)
 	flags.BoolVarP(&o.verbose, "verbose", "v", false, "log route changes")
-	flags.StringVar(&o.named[0], "addr", "", "the `ip`, as a flag")
-	flags.StringVar(&o.named[1], "update-period", "", "the `period`, as a flag")
-	flags.StringVar(&o.named[2], "startup-commands", "", "the `startup` file, as a flag")
+	o.named.declare(cmd)
 	return cmd
 }
 
 func (o *vectorOptions) run(cmd *cobra.Command, args []string) error {
-	for i, value := range o.named {
-		if value != "" {
-			args = slices.Insert(args, min(i, len(args)), value)
-		}
+	args, err := o.named.insertInto(args)
+	if err != nil {
+		return err
 	}
 	at, err := parsePlace(args)
 	switch {
@@ -75,7 +70,7 @@ func (o *vectorOptions) run(cmd *cobra.Command, args []string) error {
 		return err
 	case o.config.MaxCost < 1 || o.config.MaxCost > rip.CostLimit:
 		return fmt.Errorf("--max-cost %d is not from 1 to %d", o.config.MaxCost, rip.CostLimit)
-	case o.traceField != "routers" && o.traceField != "hops":
+	case cmd.Flags().Changed("trace-field") && o.traceField != "routers" && o.traceField != "hops":
 		return fmt.Errorf("--trace-field is routers or hops, not %s", display.Quote(o.traceField))
 	}
 	config := o.config
