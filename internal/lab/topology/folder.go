@@ -1,113 +1,133 @@
 package topology
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
 	"net/netip"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
-	"time"
 
-	"udprip/internal/console"
 	"udprip/internal/display"
 	"udprip/internal/textfile"
-	"udprip/internal/words"
-	"udprip/rip"
 )
 
-var addressInName = regexp.MustCompile(`\d+\.\d+\.\d+\.\d+`)
-
-// startup is a router that only notes its links.
-type startup struct {
-	console.Router
-	file    string
-	links   map[netip.Addr]console.Cost
-	skipped int
-}
-
-func (s *startup) Add(_ time.Time, peer console.Peer, weight console.Cost) error {
-	s.links[peer.Addr.Addr()] = weight
-	return nil
-}
-
-func (s *startup) Del(_ time.Time, peer console.Peer) error {
-	delete(s.links, peer.Addr.Addr())
-	return nil
-}
-
+// readFolder makes a network of the startup files in a folder.
 func readFolder(source string, folder fs.FS) (*Topology, error) {
-	entries, err := fs.ReadDir(folder, ".")
+	files, others, err := readStartups(source, folder)
+	if err != nil {
+		return nil, err
+	}
+	// Names with addresses leave nothing to infer, so beside them no other file counts.
+	byAddress := slices.ContainsFunc(files, (*startup).hasAddress)
+	block := addressBlock(files)
+	placed := owners{}
+	var nameless, unused []*startup
+	for _, s := range files {
+		addr, named := s.owner(block)
+		switch {
+		case byAddress && !s.hasAddress():
+			unused = append(unused, s)
+		case s.fault != nil:
+			return nil, s.fault
+		case !named:
+			nameless = append(nameless, s)
+		case placed[addr] != nil:
+			return nil, &textfile.Error{File: s.path, Err: fmt.Errorf("%s is the startup file of %s already", placed[addr].path, addr)}
+		case !byAddress && s.adds(addr):
+			return nil, &textfile.Error{File: s.path, Err: fmt.Errorf("the number in its name gives this file to %s, but it adds that address; name it for its router's address", addr)}
+		default:
+			placed[addr] = s
+		}
+	}
+	spare, err := placed.infer(nameless)
 	if err != nil {
 		return nil, &textfile.Error{File: source, Err: err}
 	}
-	startups := map[netip.Addr]*startup{}
-	for _, entry := range entries {
-		name := entry.Name()
-		addr, err := console.ParseAddr(addressInName.FindString(name))
-		if err != nil || entry.IsDir() || isEditorsCopy(name) {
-			continue
-		}
-		s := &startup{file: filepath.Join(source, name), links: map[netip.Addr]console.Cost{}}
-		if other := startups[addr]; other != nil {
-			return nil, &textfile.Error{File: s.file, Err: fmt.Errorf("%s is the startup file of %s already", other.file, addr)}
-		}
-		if err := s.read(folder, name, addr); err != nil {
-			return nil, err
-		}
-		startups[addr] = s
+	if len(placed) == 0 {
+		return nil, &textfile.Error{File: source, Err: errors.New(`no file in this folder is a router's startup file, with lines such as "add 127.0.1.2 10"`)}
 	}
-	if len(startups) == 0 {
-		return nil, &textfile.Error{File: source, Err: errors.New("no file in this folder is named for a router, as 127.0.1.1.txt is")}
-	}
+
 	b := newBuilder(filepath.Clean(source))
-	if err := b.addStartups(startups); err != nil {
+	if !byAddress {
+		b.notef("%s%s", placed, skippedClause(others))
+	}
+	for _, s := range others {
+		if s.hasAddress() {
+			b.notef("skipped %s, which is not a startup file", s.name)
+		}
+	}
+	if len(unused) > 0 {
+		b.notef("left out %s: beside files named for an address, only those count", listNames(unused, ", "))
+	}
+	if len(spare) > 0 {
+		b.notef("left out %s: every router has another file", listNames(spare, ", "))
+	}
+	if err := b.addStartups(placed); err != nil {
 		return nil, &textfile.Error{File: source, Err: err}
 	}
 	return b.finish()
+}
+
+// readStartups reads a folder, and tells its startup files from the others,
+// such as scripts and notes.
+func readStartups(source string, folder fs.FS) (files, others []*startup, err error) {
+	entries, err := fs.ReadDir(folder, ".")
+	if err != nil {
+		return nil, nil, &textfile.Error{File: source, Err: err}
+	}
+	var all []*startup
+	// 3.txt is a startup file whatever it holds, so a fault in it is reported.
+	// So is r3.cfg, once r1.cfg has shown that such names are in use.
+	patterns := map[string]bool{"*": true, "*.txt": true}
+	for _, entry := range entries {
+		if isEditorsCopy(entry.Name()) || isSpecial(folder, entry.Name()) {
+			continue
+		}
+		s := readStartup(source, folder, entry.Name())
+		all = append(all, s)
+		if s.pattern != "" && s.holdsLinks {
+			patterns[s.pattern] = true
+		}
+	}
+	for _, s := range all {
+		if s.holdsLinks || patterns[s.pattern] || (s.hasAddress() && s.fault == nil) {
+			files = append(files, s)
+		} else {
+			others = append(others, s)
+		}
+	}
+	return files, others, nil
 }
 
 func isEditorsCopy(name string) bool {
 	return name[0] == '.' || name[0] == '#' || strings.HasSuffix(name, "~") || strings.HasSuffix(name, ".bak")
 }
 
-// read checks every line as a router would, and runs those that make links.
-func (s *startup) read(folder fs.FS, name string, addr netip.Addr) error {
-	opened, err := folder.Open(name)
-	if err != nil {
-		return &textfile.Error{File: s.file, Err: err}
-	}
-	defer opened.Close()
-	file, err := textfile.Decode(s.file, opened)
-	if err != nil {
-		return err
-	}
-	commands := console.VectorCommands(&console.Console{
-		Name: addr.String(), Names: console.Addresses{}, Scale: console.Scale{Max: rip.CostLimit},
-		Do: func(f func(console.Router, time.Time) error) error { return f(s, time.Time{}) },
-	})
-	for number, line := range file.Lines {
-		action, err := commands.Parse(line)
-		command, _, _, _ := words.Next(line, "")
-		switch command = strings.ToLower(command); {
-		case command == "quit" || command == "exit" || command == "help":
-			s.skipped++
-		case err != nil:
-			return file.Errorf(number, "%w", err)
-		case command == "add" || command == "del":
-			_ = action(context.Background()) // Noting a link cannot fail.
-		case action != nil:
-			s.skipped++
-		}
-	}
-	return nil
+// isSpecial reports a folder, or something like a pipe, which could block its reader.
+func isSpecial(folder fs.FS, name string) bool {
+	info, err := fs.Stat(folder, name)
+	return err == nil && !info.Mode().IsRegular()
 }
 
-func (b *builder) addStartups(startups map[netip.Addr]*startup) error {
+func skippedClause(others []*startup) string {
+	if len(others) == 0 {
+		return ""
+	}
+	return "; skipped " + listNames(others, ", ")
+}
+
+func listNames(files []*startup, separator string) string {
+	names := make([]string, len(files))
+	for i, s := range files {
+		names[i] = s.name
+	}
+	return strings.Join(names, separator)
+}
+
+func (b *builder) addStartups(startups owners) error {
 	addrs := slices.Collect(maps.Keys(startups))
 	for _, s := range startups {
 		addrs = slices.AppendSeq(addrs, maps.Keys(s.links))
@@ -127,7 +147,7 @@ func (b *builder) addStartups(startups map[netip.Addr]*startup) error {
 		}
 		for _, to := range slices.SortedFunc(maps.Keys(s.links), netip.Addr.Compare) {
 			b.addArc(arc{from: from, to: b.index[to.String()], weight: float64(s.links[to])})
-			if other := startups[to]; other != nil && other.links[addr] == 0 {
+			if other := startups[to]; other != nil && !other.adds(addr) {
 				b.notef("%s adds %s, which does not add it back", addr, to)
 			}
 		}
