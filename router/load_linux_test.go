@@ -160,10 +160,11 @@ func BenchmarkIdle(b *testing.B) {
 func TestAnUpdateGetsThroughAFullQueue(t *testing.T) {
 	router, neighbor := beside(t)
 	flooder := socket(t, 7, neighbor.router.Port())
+	likeControl := []byte(expand(`{"type":"data","source":"@2","destination":"@3","payload":"hello"}`))
 	fill := func() {
 		Must(t, router.cmd.Process.Signal(syscall.SIGSTOP))
 		for range 40_000 {
-			flooder.Send(neighbor.router, dataFor3)
+			flooder.Send(neighbor.router, likeControl)
 		}
 		flooder.Flush()
 	}

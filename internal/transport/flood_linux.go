@@ -4,7 +4,6 @@ package transport
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"net"
 	"syscall"
@@ -17,12 +16,6 @@ import (
 // blindly as data. So at the first backlog a second socket joins the same address,
 // and a filter steers the protocols' own messages there.
 
-// controlWords begin a JSON string in the routing protocols' own messages.
-var controlWords = [...]string{`"upd`, `"dis`, `"hel`, `"inf`, `"ack`}
-
-// searchedBytes reach past the two addresses, if those come first.
-const searchedBytes = 80
-
 // backlogged reports whether the receive queue is half full, or has overflowed.
 func backlogged(raw syscall.RawConn) (yes bool) {
 	var info [unix.SK_MEMINFO_VARS]uint32
@@ -32,24 +25,6 @@ func backlogged(raw syscall.RawConn) (yes bool) {
 		yes = errno == 0 && (info[unix.SK_MEMINFO_DROPS] > 0 || info[unix.SK_MEMINFO_RMEM_ALLOC] > info[unix.SK_MEMINFO_RCVBUF]/2)
 	})
 	return yes
-}
-
-// steering returns 1 for a datagram with a control word, and else 0: the index
-// of the socket. A load past the datagram's end returns 0 too.
-func steering() []unix.SockFilter {
-	var program []unix.SockFilter
-	for offset := range uint32(searchedBytes) {
-		program = append(program, unix.SockFilter{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS, K: offset})
-		for i, word := range controlWords {
-			test := unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ, K: binary.BigEndian.Uint32([]byte(word))}
-			if test.Jt = uint8(len(controlWords) - 1 - i); test.Jt == 0 {
-				test.Jf = 1
-			}
-			program = append(program, test)
-		}
-		program = append(program, unix.SockFilter{Code: unix.BPF_RET, K: 1})
-	}
-	return append(program, unix.SockFilter{Code: unix.BPF_RET})
 }
 
 // WithDescriptor calls use while the socket cannot close.
