@@ -42,7 +42,8 @@ func (g *Gateway) advertiseChanges(now time.Time) {
 func (g *Gateway) collectNews(n *neighbor) (found bool) {
 	for _, s := range g.table.changed {
 		if g.isNews(n, s) {
-			if found = true; n.session == nil {
+			found = true
+			if n.session == nil {
 				break
 			}
 			n.session.news = append(n.session.news, s)
@@ -83,7 +84,8 @@ func (g *Gateway) sendOwed(now time.Time) {
 func (g *Gateway) sendWholeTable(n *neighbor) {
 	var listed []slot
 	for s := range n.entries {
-		if n.entries[s].told = g.splitHorizon(n, slot(s)); n.entries[s].told != 0 {
+		n.entries[s].told = g.splitHorizon(n, slot(s))
+		if n.entries[s].told != 0 {
 			listed = append(listed, slot(s))
 		}
 	}
@@ -110,7 +112,7 @@ func (n *neighbor) firstPast(size int) bool {
 
 // plainUpdate lists as many of the slots as fit, and says how many that was.
 func (g *Gateway) plainUpdate(n *neighbor, slots []slot) (update []byte, fitted int) {
-	const longestEntry = len(`,"255.255.255.255":1000000000}}` + markLoopFree)
+	const longestEntry = len(`,"255.255.255.255":1000000000}}`) + longestMark
 	b := g.beginUpdate(n)
 	for ; fitted < len(slots) && len(b)+longestEntry <= maxDatagram; fitted++ {
 		s := slots[fitted]
@@ -140,7 +142,7 @@ func (g *Gateway) sendOwnEntry(n *neighbor, m mark) {
 }
 
 func (g *Gateway) sendUpdate(n *neighbor, update []byte, m mark) {
-	g.scratch = g.appendMark(update, m)
+	g.scratch = g.appendMark(update, n, m)
 	g.stats.UpdatesSent++
 	g.transmit(n, g.scratch)
 }

@@ -14,6 +14,8 @@ const (
 const (
 	// silentPeriods of silence cost a neighbor its routes.
 	silentPeriods = 4
+	// answerPeriods is how long a loop-free neighbor has to show that it hears us.
+	answerPeriods = 2
 	// Changes that follow an update are gathered for between these two.
 	gatherShortest = 5 * time.Millisecond
 	gatherLongest  = 10 * time.Millisecond
@@ -39,6 +41,10 @@ const (
 	maxNeighbors    = 4096
 	// maxStrangers bounds both those adopted and those remembered for hints.
 	maxStrangers = 256
+	// maxPasses ends a message that goes in circles, and maxSuspects bounds those
+	// whose passes are counted.
+	maxPasses   = 200
+	maxSuspects = 1 << 16
 
 	// maxChanges leaves room in an Ethernet frame for a part's other fields and
 	// for a signature.

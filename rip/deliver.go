@@ -27,8 +27,8 @@ func (g *Gateway) deliver(now time.Time, m *message, visited []byte) {
 		g.config.Notify(event)
 	default:
 		event := Event{Kind: Delivered, Peer: m.source.addr(), Text: m.payloadText()}
-		if event.Path = g.tracedPath(m.source, event.Text); event.Path != nil {
-			event.Kind, event.Text = Traced, jsonwire.Compact([]byte(event.Text))
+		if target, path := g.tracedPath(m.source, event.Text); path != nil {
+			event.Kind, event.Target, event.Path, event.Text = Traced, target.addr(), path, jsonwire.Compact([]byte(event.Text))
 		}
 		g.config.Notify(event)
 	}
@@ -37,26 +37,27 @@ func (g *Gateway) deliver(now time.Time, m *message, visited []byte) {
 // answer may have to wait: a question can outrun the update that brings the
 // way back.
 func (g *Gateway) answer(now time.Time, to ip4, payload string) {
-	p := packet{kindData, g.self, to, g.withPayload(kindData, to, payload)}
+	p := packet{kind: kindData, source: g.self, destination: to, bytes: g.withPayload(kindData, to, payload)}
 	if !g.outgrown(p) && !g.pass(now, p) && !g.hold(now, p, now.Add(holdTime)) {
 		g.stats.NoRoute++
 	}
 }
 
-// tracedPath returns the path if a payload answers a trace of ours, whether as
-// the whole trace or as its list alone.
-func (g *Gateway) tracedPath(from ip4, payload string) []netip.Addr {
+// tracedPath returns the destination and the path if a payload answers a trace of
+// ours, whether as the whole trace or as its list alone.
+func (g *Gateway) tracedPath(from ip4, payload string) (ip4, []netip.Addr) {
 	if m := parseQuoted(payload); m != nil && m.kind == kindTrace && m.source == g.self {
-		return parsePath(m.value(m.list))
+		g.learnTraceField(m)
+		return m.destination, parsePath(m.value(m.list))
 	}
 	if !strings.HasPrefix(payload, "[") {
-		return nil
+		return 0, nil
 	}
 	path := parsePath([]byte(payload))
 	if len(path) == 0 || (path[0] != g.self.addr() && path[len(path)-1] != from.addr()) {
-		return nil
+		return 0, nil
 	}
-	return path
+	return from, path
 }
 
 // parseQuoted returns the message that a payload holds, or nil.

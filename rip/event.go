@@ -25,7 +25,7 @@ type EventKind int
 const (
 	// Delivered: Peer sent us the payload Text.
 	Delivered EventKind = iota + 1
-	// Traced: Peer answered a trace with the payload Text, which shows Path.
+	// Traced: Peer answered a trace to Target with the payload Text, which shows Path.
 	Traced
 	// Absent: Peer had no route to Target for our message Text. If that was a
 	// trace, Path is how far it came.

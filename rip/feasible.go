@@ -57,8 +57,10 @@ func (g *Gateway) renumber(s slot) (changed bool) {
 		}
 	}
 	if origin {
-		// A risen cost would only be answered with requests.
-		if seq, _ = g.wanted(s); seq == r.seq && r.bound != 0 && r.cost > r.bound {
+		// Under the old number, neighbors would find a risen cost infeasible and
+		// ask for a new one. Raising it now saves them that round trip.
+		seq, _ = g.wanted(s)
+		if seq == r.seq && r.bound != 0 && r.cost > r.bound {
 			seq++
 		}
 	}

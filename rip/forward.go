@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"udprip/internal/jsonwire"
 	"udprip/internal/node"
 )
 
@@ -19,6 +20,7 @@ type packet struct {
 	kind                kind
 	source, destination ip4
 	bytes               []byte
+	inTransit           bool // It came from another router.
 }
 
 // Send routes a data message to dest.
@@ -53,7 +55,7 @@ func (g *Gateway) originate(now time.Time, k kind, dest netip.Addr, write func(i
 	if err != nil {
 		return err
 	}
-	p := packet{k, g.self, to, write(to)}
+	p := packet{kind: k, source: g.self, destination: to, bytes: write(to)}
 	if len(p.bytes) > maxDatagram {
 		return fmt.Errorf("the message would have %d bytes, and the limit is %d", len(p.bytes), maxDatagram)
 	}
@@ -64,11 +66,12 @@ func (g *Gateway) originate(now time.Time, k kind, dest netip.Addr, write func(i
 	return nil
 }
 
-func (g *Gateway) receiveRouted(now time.Time, m *message) {
+func (g *Gateway) receiveRouted(now time.Time, from netip.Addr, m *message) {
 	var visit, countDown edit
 	var visitText, ttlText [32]byte
 	if m.kind == kindTrace {
 		visit = m.visit(visitText[:0], g.self)
+		g.learnTraceField(m)
 	}
 	if ttl, counted := m.nextTTL(); counted && m.destination != g.self {
 		if ttl <= 0 {
@@ -77,7 +80,7 @@ func (g *Gateway) receiveRouted(now time.Time, m *message) {
 		}
 		countDown = edit{m.ttl, strconv.AppendFloat(ttlText[:0], ttl, 'f', -1, 64)}
 	}
-	p := packet{m.kind, m.source, m.destination, m.raw}
+	p := packet{kind: m.kind, source: m.source, destination: m.destination, bytes: m.raw, inTransit: true}
 	if visit.text != nil || countDown.text != nil {
 		g.scratch = m.appendEdited(g.scratch[:0], visit, countDown)
 		p.bytes = g.scratch
@@ -85,9 +88,7 @@ func (g *Gateway) receiveRouted(now time.Time, m *message) {
 	switch {
 	case m.destination == g.self:
 		g.deliver(now, m, p.bytes)
-	case g.outgrown(p):
-	case g.pass(now, p):
-		g.stats.Forwarded++
+	case g.outgrown(p), g.endsCircling(now, from, m), g.pass(now, p):
 	case g.hold(now, p, g.expectedUntil(now, p.destination)):
 	default:
 		g.giveUp(now, p)
@@ -106,10 +107,27 @@ func (g *Gateway) pass(now time.Time, p packet) bool {
 		return err == nil
 	}
 	n := g.pickNextHop(p.destination)
-	if n != nil {
-		g.transmit(n, p.bytes)
+	if n == nil {
+		return false
 	}
-	return n != nil
+	if n.session == nil && !jsonwire.IsPrintable(p.bytes) { // Anything else kills some plain routers.
+		g.printable = jsonwire.AppendPrintable(g.printable[:0], p.bytes)
+		p.bytes = g.printable
+	}
+	if g.outgrown(p) {
+		return true
+	}
+	if p.inTransit {
+		g.stats.Forwarded++
+	}
+	g.transmit(n, p.bytes)
+	return true
+}
+
+func (g *Gateway) learnTraceField(trace *message) {
+	if trace.listIsHops && !g.config.TraceRouters {
+		g.config.TraceHops = true
+	}
 }
 
 func (g *Gateway) outgrown(p packet) bool {
@@ -128,7 +146,7 @@ func (g *Gateway) giveUp(now time.Time, p packet) {
 	if p.kind == kindAbsent {
 		return
 	}
-	absent := packet{kindAbsent, g.self, p.source, g.withPayload(kindAbsent, p.source, string(p.bytes))}
+	absent := packet{kind: kindAbsent, source: g.self, destination: p.source, bytes: g.withPayload(kindAbsent, p.source, string(p.bytes))}
 	if !g.outgrown(absent) {
 		g.pass(now, absent)
 	}

@@ -31,6 +31,9 @@ type Config struct {
 	AcceptStrangers bool
 	// TraceHops calls the list in our traces "hops" instead of "routers".
 	TraceHops bool
+	// TraceRouters keeps to "routers". With neither set, our traces turn to "hops"
+	// once a trace or an answer has come with that name.
+	TraceRouters bool
 	// Seed fixes all random choices. Zero means a random seed.
 	Seed uint64
 	// Notify is told what happens. It must neither block nor use the Gateway.
@@ -45,7 +48,7 @@ type Stats struct {
 	UpdatesSent              uint64
 	Forwarded, Delivered     uint64 // Routed messages.
 	NoRoute                  uint64 // Messages that ended here for want of a route.
-	Dropped                  uint64 // Messages whose ttl ran out, or that outgrew a limit.
+	Dropped                  uint64 // Messages whose ttl ran out, that circled, or that outgrew a limit.
 	Malformed                uint64 // Datagrams that were not messages.
 	BadEntries               uint64 // Entries skipped in updates.
 	Ignored                  uint64 // Updates that were not a neighbor's, or not for us.
@@ -69,14 +72,16 @@ type Gateway struct {
 	held      node.Waiting[packet]
 	timers    timers
 	caution   caution
+	circling  circling
 	// learningUntil is how long our own messages wait for a new link's routes,
 	// so that a trace may follow an add at once.
 	learningUntil time.Time
 	started       time.Time
 
-	parser  parser
-	scratch []byte // The datagram being written.
-	changes []byte // The entries of the part being written.
+	parser    parser
+	scratch   []byte // The datagram being written.
+	printable []byte // A routed message, rewritten for a plain router.
+	changes   []byte // The entries of the part being written.
 }
 
 // New returns a Gateway without neighbors, which transmits by calling send.
@@ -139,12 +144,20 @@ func (g *Gateway) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
 	switch {
 	case err != nil:
 		g.stats.Malformed++
-		g.warn(from.Addr(), "dropped a datagram from %s: %v", from, err)
+		g.warn(from.Addr(), "dropped a datagram from %s: %v", describeSender(from, m.source), err)
 	case m.kind == kindUpdate:
 		g.receiveUpdate(now, from.Addr(), m)
 	default:
-		g.receiveRouted(now, m)
+		g.receiveRouted(now, from.Addr(), m)
 	}
+}
+
+// describeSender names the source too, since many routers send from 127.0.0.1.
+func describeSender(from netip.AddrPort, source ip4) string {
+	if source == 0 || source.addr() == from.Addr() {
+		return from.String()
+	}
+	return fmt.Sprintf("%s with the source %s", from, source)
 }
 
 func (g *Gateway) transmit(n *neighbor, datagram []byte) {

@@ -33,11 +33,5 @@ func (g *Gateway) hold(now time.Time, p packet, until time.Time) bool {
 }
 
 func (g *Gateway) releaseHeld(now time.Time) {
-	g.held.Release(now, func(p packet) bool {
-		passed := g.pass(now, p)
-		if passed && p.source != g.self {
-			g.stats.Forwarded++
-		}
-		return passed
-	}, func(p packet) { g.giveUp(now, p) })
+	g.held.Release(now, func(p packet) bool { return g.pass(now, p) }, func(p packet) { g.giveUp(now, p) })
 }

@@ -14,10 +14,10 @@ func (g *Gateway) receiveUpdate(now time.Time, from netip.Addr, m *message) {
 	g.stats.UpdatesReceived++
 	if m.badEntries > 0 {
 		g.stats.BadEntries += uint64(m.badEntries)
-		g.warn(n.ip.addr(), "skipped %d of the entries in an update from %s: not an address with a cost from 0 up", m.badEntries, n.ip)
+		g.warn(n.ip.addr(), "skipped %d of the entries in an update from %s: %s is not an address with a cost from 0 up", m.badEntries, n.ip, m.firstBadEntry)
 	}
 	if g.config.Plain {
-		m.mark = unmarked
+		m.mark, m.spelling = unmarked, inSpaces
 	}
 	switch {
 	case m.mark == unmarked:
@@ -31,14 +31,14 @@ func (g *Gateway) receiveUpdate(now time.Time, from netip.Addr, m *message) {
 	if n.adopted {
 		g.priceStranger(n, m, why)
 	}
-	g.hear(n, why)
+	g.hear(n, m, why)
 	if len(g.table.slots)+len(m.offers)+len(m.changes) > maxDestinations {
 		g.sweep(now)
 	}
 	switch {
 	case m.mark == unmarked:
 		g.replaceOffer(n, m.offers, why)
-	case m.sync.id == 0:
+	case m.isHello():
 		g.receiveHello(n, why)
 	default:
 		g.receivePart(n, m, why)
@@ -114,6 +114,9 @@ func (g *Gateway) slotForOffer(n *neighbor, dest ip4, create bool) (slot, bool) 
 	}
 	if len(g.table.slots) >= maxDestinations {
 		g.stats.BadEntries++
+		if n.session != nil {
+			n.session.refused = true
+		}
 		g.warn(n.ip.addr(), "refused a route from %s: the table is full at %d destinations", n.ip, maxDestinations)
 		return 0, false
 	}

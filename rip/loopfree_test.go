@@ -11,8 +11,10 @@ import (
 )
 
 func part(from int, rest string) string {
-	return routed("update", from, 1, `,"distances":{},"sync":`+rest) + string(markLoopFree)
+	return routed("update", from, 1, `,"distances":{},"sync":`+rest) + "   "
 }
+
+func hello(from int) string { return update(from, 1, ``) + "   " }
 
 // say has a loop-free neighbor send the next part of its stream.
 func (r *rig) say(n int, routes string) {
@@ -49,8 +51,8 @@ func TestOnlyAMarkedNeighborSeesTheExtension(t *testing.T) {
 	r.from(2, routed("update", 2, 1, `,"distances":{"@9":1},"sync":[7,1,1,0,0],"routes":{"@8":[1,0]},"lost":"x"`))
 	r.quiet()
 	r.pass(period)
-	Equal(t, r.told(2), update(1, 2, `"@1":0,"@3":1`)+"\t \t")
-	r.from(2, update(2, 1, `"@9":1`)+"\t \t")
+	Equal(t, r.told(2), update(1, 2, `"@1":0,"@3":1`)+"   ")
+	r.from(2, update(2, 1, `"@9":1`)+"   ")
 	Contains(t, r.told(2), `"distances":{"@1":0},"sync":[`, `"routes":{"@3":[1,0]}`)
 	Equal(t, r.Neighbors()[0].LoopFree, true)
 	r.quiet()
@@ -137,17 +139,21 @@ func TestALargeTableAndItsRepairFitEthernetFrames(t *testing.T) {
 		r.from(2, part(2, fmt.Sprintf(`[7,3,2,%d,0],"lost":[1,999]`, r.neighbors[0].session.id)))
 	}
 	const longest = `{"type":"update","source":"255.255.255.254","destination":"255.255.255.254","distances":{"255.255.255.254":0},` +
-		`"sync":[4294967295,2147483648,2147483648,4294967295,2147483648],"routes":{}}` + markLoopFree
+		`"sync":[4294967295,2147483648,2147483648,4294967295,2147483648],"period_ms":31536000000,"routes":{}}   `
 	Equal(t, len(longest)+maxChanges+signature <= frame, true)
 }
 
 func TestAGoodbyeDropsTheLinkAndAStragglerDoesNotRaiseIt(t *testing.T) {
-	r := amongOurs(t, 2)
-	r.from(2, routed("update", 2, 1, `,"distances":{},"sync":[7,4,3,0,0]`)+"\t\t\t")
-	r.from(2, part(2, `[7,3,3,0,0],"routes":{"@9":[1,0]}`))
-	r.wantRoutes("")
-	r.from(2, update(2, 1, ``)+"\t \t")
-	r.wantRoutes("{@2 1 [@2]}")
+	for _, goodbye := range []string{"     ", "\t\t\t"} {
+		r := amongOurs(t, 2)
+		r.from(2, routed("update", 2, 1, `,"distances":{},"sync":[7,4,3,0,0]`)+goodbye)
+		r.from(2, part(2, `[7,3,3,0,0],"routes":{"@9":[1,0]}`))
+		r.wantRoutes("")
+		r.from(2, hello(2))
+		r.wantRoutes("") // It has yet to show that it hears us.
+		r.from(2, part(2, `[8,1,0,0,0]`))
+		r.wantRoutes("{@2 1 [@2]}")
+	}
 }
 
 func TestAStreamThatRunsOutOfSerialsStartsAgain(t *testing.T) {

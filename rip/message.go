@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"strconv"
+	"time"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -31,17 +32,24 @@ type message struct {
 	kind                kind
 	source, destination ip4
 	payload, ttl, list  span
+	listIsHops          bool
 
-	hasDistances bool
-	offers       []offer
-	badEntries   int
+	hasDistances  bool
+	offers        []offer
+	badEntries    int
+	firstBadEntry string
 
 	// The rest counts only in a marked update.
-	mark    mark
-	sync    sync
-	lost    []serials
-	changes []change
+	mark     mark
+	spelling spelling
+	period   time.Duration // The sender's, if it tells it.
+	sync     sync
+	lost     []serials
+	changes  []change
 }
+
+// isHello reports whether an update is from a loop-free router that does not know us.
+func (m *message) isHello() bool { return m.mark == markLoopFree && m.sync.id == 0 }
 
 type offer struct {
 	dest ip4

@@ -13,8 +13,11 @@ import (
 type Neighbor struct {
 	Addr   netip.AddrPort
 	Weight int
-	// Up is whether the link is usable: added or heard within four periods.
+	// Up is whether the link is usable: added or heard within four periods, and
+	// not OneWay.
 	Up bool
+	// OneWay is whether we hear a loop-free neighbor that does not hear us.
+	OneWay bool
 	// Heard is the time of the last update, or zero.
 	Heard time.Time
 	// LoopFree is whether it last spoke the loop-free extension.
@@ -27,12 +30,15 @@ type neighbor struct {
 	weight  uint32
 	adopted bool // A stranger, never added.
 
-	up      bool
+	up      bool // It was added or heard within four periods.
+	deaf    bool // It is up, but its hellos show that it does not hear us.
+	rhythm  rhythm
 	heard   time.Time
 	expires time.Time
 
-	dialect dialect
-	session *session // Nil unless it is loop-free and up.
+	dialect  dialect
+	spelling spelling
+	session  *session // Nil unless it is loop-free and up.
 	// Until formerUntil, updates of the stream formerID are stragglers.
 	formerID    uint32
 	formerUntil time.Time
@@ -92,7 +98,7 @@ func (g *Gateway) Del(now time.Time, addr netip.Addr) error {
 func (g *Gateway) Neighbors() []Neighbor {
 	list := make([]Neighbor, len(g.neighbors))
 	for i, n := range g.neighbors {
-		list[i] = Neighbor{Addr: n.addr, Weight: int(n.weight), Up: n.up, Heard: n.heard, LoopFree: n.dialect == loopFree}
+		list[i] = Neighbor{Addr: n.addr, Weight: int(n.weight), Up: n.up && !n.deaf, OneWay: n.deaf, Heard: n.heard, LoopFree: n.dialect == loopFree}
 	}
 	return list
 }
@@ -133,7 +139,7 @@ func (g *Gateway) remove(n *neighbor) {
 func (g *Gateway) raise(now time.Time, n *neighbor) {
 	n.up = true
 	s := g.slotFor(n.ip)
-	n.entries[s].setOffer(0)
+	n.entries[s].offer, n.entries[s].offered = 0, !n.deaf
 	g.keepAlive(now, n)
 	g.owe(now, n)
 }
@@ -141,7 +147,8 @@ func (g *Gateway) raise(now time.Time, n *neighbor) {
 // lower takes away every route through the neighbor.
 func (g *Gateway) lower(n *neighbor, why cause) {
 	if n.up {
-		n.up = false
+		// Whoever takes its address next may be a plain router that dies of a tab.
+		n.up, n.deaf, n.spelling = false, false, inSpaces
 		g.config.Notify(Event{Kind: NeighborDown, Peer: n.ip.addr(), Cause: why.what})
 	}
 	g.endSession(n, why)
@@ -152,7 +159,8 @@ func (g *Gateway) lower(n *neighbor, why cause) {
 
 // lose is lower for a neighbor that has gone by itself.
 func (g *Gateway) lose(n *neighbor, why cause) {
-	if g.lower(n, why); n.adopted {
+	g.lower(n, why)
+	if n.adopted {
 		g.remove(n)
 	}
 }
@@ -163,13 +171,19 @@ func (g *Gateway) keepAlive(now time.Time, n *neighbor) {
 }
 
 // hear notes an update from the neighbor.
-func (g *Gateway) hear(n *neighbor, why cause) {
+func (g *Gateway) hear(n *neighbor, m *message, why cause) {
 	if !n.up || n.heard.IsZero() {
 		g.config.Notify(Event{Kind: NeighborUp, Peer: n.ip.addr()})
+		g.noteReturn(why.now, n, m)
 	}
-	if !n.up {
+	n.spelling = m.spelling
+	switch {
+	case !n.up:
+		n.deaf = m.isHello() // The link may have been mended in one direction only.
 		g.raise(why.now, n)
 		g.choose(g.slotFor(n.ip), why)
+	case !m.isHello():
+		g.setDeaf(n, false, why)
 	}
 	// A missed update may mean a restart, with an empty table.
 	if why.now.Sub(n.heard) > g.config.Period*3/2 {
@@ -186,6 +200,9 @@ func (g *Gateway) expireSilent(now time.Time) {
 		case now.Before(n.expires):
 			g.timers.expiry.NoLaterThan(n.expires)
 		default:
+			if n.session != nil {
+				g.owe(now, n) // If it still hears us, a hello tells it to stop using the link.
+			}
 			g.lose(n, cause{now, BySilence, n.ip})
 		}
 	}

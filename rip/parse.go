@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -13,24 +14,25 @@ import (
 )
 
 var (
-	errSource      = errors.New(`"source" is not an IPv4 address`)
-	errDestination = errors.New(`"destination" is not an IPv4 address`)
-	errDistances   = errors.New(`an update needs "distances", an object`)
-	errPayload     = errors.New(`"payload" is missing`)
-	errList        = errors.New(`a trace needs "routers" or "hops", a list`)
-	errLongTrace   = fmt.Errorf("the trace has passed %d routers", maxTrace)
+	errPayload   = errors.New(`"payload" is missing`)
+	errLongTrace = fmt.Errorf("the trace has passed %d routers", maxTrace)
 )
 
 // parser reuses its memory: a message is valid until the next parse.
 type parser struct {
 	jsonwire.Reader
-	message   message
-	typeName  []byte
-	hops      span
-	list      []uint32
-	badStream bool
+	message message
+	list    []uint32
+	fields
 }
 
+// fields is what check needs to know of a datagram, beyond the message.
+type fields struct {
+	kind, source, destination, distances, hops span
+	badStream                                  bool
+}
+
+// parse returns, with an error, as much of the message as it could read.
 func (p *parser) parse(datagram []byte) (*message, error) {
 	if parseData(jsonwire.Trim(datagram), &p.message) {
 		return &p.message, nil
@@ -41,10 +43,13 @@ func (p *parser) parse(datagram []byte) (*message, error) {
 func (p *parser) parseAny(datagram []byte) (*message, error) {
 	raw := jsonwire.Trim(datagram)
 	m := &p.message
-	*m = message{raw: raw, mark: markOf(datagram), offers: m.offers[:0], changes: m.changes[:0], lost: m.lost[:0]}
-	p.typeName, p.hops, p.badStream = nil, span{}, false
+	*m = message{raw: raw, offers: m.offers[:0], changes: m.changes[:0], lost: m.lost[:0]}
+	m.mark, m.spelling = markOf(datagram)
+	p.fields = fields{}
 	if err := p.Object(raw, p.readField); err != nil {
-		return nil, err
+		at, _ := errors.AsType[jsonwire.SyntaxError](err)
+		const before = 20
+		return m, fmt.Errorf("%w: %.60q", err, raw[max(0, min(int(at), len(raw))-before):])
 	}
 	return m, p.check()
 }
@@ -53,7 +58,8 @@ func (p *parser) readField(name []byte) error {
 	m := &p.message
 	if string(name) == "distances" {
 		m.offers, m.badEntries = m.offers[:0], 0
-		if m.hasDistances = p.Peek() == '{'; m.hasDistances {
+		m.hasDistances = p.Peek() == '{'
+		if m.hasDistances {
 			return p.Members(p.readDistance)
 		}
 	}
@@ -65,38 +71,34 @@ func (p *parser) readField(name []byte) error {
 	if err != nil {
 		return err
 	}
-	end := p.Offset()
-	place := span{end - len(value), end}
+	place := p.placeOf(value)
 	switch string(name) {
 	case "type":
-		p.typeName = jsonwire.Unquote(value)
+		p.kind = place
 	case "source":
-		m.source = parseIP4(jsonwire.Unquote(value))
+		m.source, p.source = parseIP4(jsonwire.Unquote(value)), place
 	case "destination":
-		m.destination = parseIP4(jsonwire.Unquote(value))
+		m.destination, p.destination = parseIP4(jsonwire.Unquote(value)), place
+	case "distances":
+		p.distances = place
 	case "payload":
 		m.payload = place
 	case "ttl":
 		m.ttl = place
 	case "routers":
-		m.list = ifList(value, place)
+		m.list = place
 	case "hops":
-		p.hops = ifList(value, place)
+		p.hops = place
 	case "sync":
 		p.readSync(value)
 	case "lost":
 		p.readLost(value)
+	case "period_ms":
+		p.readPeriod(value)
 	case "routes":
 		p.badStream = true
 	}
 	return nil
-}
-
-func ifList(value jsontext.Value, place span) span {
-	if value.Kind() != '[' {
-		return span{}
-	}
-	return place
 }
 
 func (p *parser) readDistance(name []byte) error {
@@ -105,58 +107,80 @@ func (p *parser) readDistance(name []byte) error {
 	if err != nil {
 		return err
 	}
-	cost, ok := parseCost(value)
-	p.message.addOffer(offer{dest: dest, cost: cost}, ok)
+	if cost, ok := parseCost(value); ok && dest != 0 {
+		p.message.offers = append(p.message.offers, offer{dest, cost})
+	} else {
+		p.skipEntry(name, value)
+	}
 	return nil
 }
 
-func (m *message) addOffer(o offer, ok bool) {
-	if ok && o.dest != 0 {
-		m.offers = append(m.offers, o)
-	} else {
-		m.badEntries++
+// skipEntry notes a bad entry, whose value was read last.
+func (p *parser) skipEntry(name, value []byte) {
+	m := &p.message
+	if m.badEntries == 0 {
+		m.firstBadEntry = fmt.Sprintf("%.40q: %s", name, p.show(p.placeOf(value)))
 	}
+	m.badEntries++
 }
 
-// parseCost rounds fractions up, and takes null and the huge as unreachable.
-func parseCost(value jsontext.Value) (cost uint32, ok bool) {
-	if value.Kind() != '0' {
-		return unreachable, value.Kind() == 'n'
+// placeOf returns the place of the value that was read last.
+func (p *parser) placeOf(value []byte) span { return span{p.Offset() - len(value), p.Offset()} }
+
+// show returns the start of a value as its sender wrote it.
+func (p *parser) show(s span) string {
+	if s.end == 0 {
+		return "missing"
 	}
-	number, _ := strconv.ParseFloat(string(value), 64) // Out of range gives ±Inf.
-	if number < 0 || number > CostLimit {
-		return unreachable, number > 0
+	return fmt.Sprintf("%.60s", []byte(p.message.value(s)))
+}
+
+// parseCost rounds fractions up, and takes null and the huge as unreachable. Some
+// routers send the word that was typed as a string, even with its newline.
+func parseCost(value jsontext.Value) (cost uint32, ok bool) {
+	switch value.Kind() {
+	case 'n':
+		return unreachable, true
+	case '"':
+		value = bytes.TrimSpace(jsonwire.Unquote(value))
+	}
+	number, err := strconv.ParseFloat(string(value), 64)
+	switch {
+	case number > CostLimit:
+		return unreachable, true
+	case err != nil || number < 0 || math.IsNaN(number):
+		return unreachable, false
 	}
 	return uint32(math.Ceil(number)), true
 }
 
 func (p *parser) check() error {
 	m := &p.message
-	for k, name := range kindNames {
-		if name == string(p.typeName) {
-			m.kind = kind(k)
-		}
+	if name := jsonwire.Unquote(m.value(p.kind)); len(name) > 0 {
+		m.kind = kind(max(0, slices.Index(kindNames[:], string(name))))
 	}
-	if m.list.end == 0 {
-		m.list = p.hops
+	if !m.isList(m.list) && p.hops.end != 0 {
+		m.list, m.listIsHops = p.hops, true
 	}
 	switch {
 	case m.kind == 0:
-		return fmt.Errorf(`unknown "type" %.40q`, p.typeName)
+		return fmt.Errorf(`"type" is %s, and not update, data, trace, table or absent`, p.show(p.kind))
 	case m.source == 0:
-		return errSource
+		return fmt.Errorf(`"source" is %s, and not an IPv4 address`, p.show(p.source))
 	case m.destination == 0:
-		return errDestination
+		return fmt.Errorf(`"destination" is %s, and not an IPv4 address`, p.show(p.destination))
 	case m.kind == kindUpdate && !m.hasDistances:
-		return errDistances
+		return fmt.Errorf(`"distances" is %s, and not an object`, p.show(p.distances))
 	case m.kind == kindUpdate && m.mark != unmarked && p.badStream:
 		return errStream
 	case (m.kind == kindData || m.kind == kindAbsent) && m.payload.end == 0:
 		return errPayload
-	case m.kind == kindTrace && m.list.end == 0:
-		return errList
+	case m.kind == kindTrace && !m.isList(m.list):
+		return fmt.Errorf(`"routers" or "hops" is %s, and not a list`, p.show(m.list))
 	case m.kind == kindTrace && bytes.Count(m.value(m.list), []byte(",")) >= maxTrace-1:
 		return errLongTrace
 	}
 	return nil
 }
+
+func (m *message) isList(s span) bool { return m.value(s).Kind() == '[' }

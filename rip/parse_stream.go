@@ -3,6 +3,8 @@ package rip
 import (
 	"errors"
 	"math"
+	"strconv"
+	"time"
 
 	"udprip/internal/jsonwire"
 )
@@ -41,16 +43,25 @@ func (p *parser) readLost(value []byte) {
 	}
 }
 
+func (p *parser) readPeriod(value []byte) {
+	if ms, err := strconv.ParseUint(string(value), 10, 40); err == nil && p.message.mark != unmarked {
+		p.message.period = time.Duration(ms) * time.Millisecond
+	}
+}
+
 func (p *parser) readChange(name []byte) error {
 	value, err := p.Value()
-	c, n := change{dest: parseIP4(name)}, p.numbers(value)
-	if c.dest == 0 || len(n) < 2 || len(n) > 3 || n[0] > CostLimit {
-		p.message.badEntries++
+	if err != nil {
 		return err
 	}
+	c, n := change{dest: parseIP4(name)}, p.numbers(value)
+	if c.dest == 0 || len(n) < 2 || len(n) > 3 || n[0] > CostLimit {
+		p.skipEntry(name, value)
+		return nil
+	}
 	c.offer, c.offered, c.offerSeq = n[0], n[0] != 0, seqno(n[1])
-	if c.wanting = len(n) == 3; c.wanting {
-		c.wants = seqno(n[2])
+	if len(n) == 3 {
+		c.wanting, c.wants = true, seqno(n[2])
 	}
 	p.message.changes = append(p.message.changes, c)
 	return nil

@@ -26,7 +26,7 @@ func FuzzTheFastPathAgreesWithTheParser(f *testing.F) {
 		if parseData(jsonwire.Trim(datagram), &fast) {
 			full, err := new(parser).parseAny(datagram)
 			Must(t, err)
-			fast.mark = full.mark // It means nothing in data.
+			fast.mark, fast.spelling = full.mark, full.spelling // It means nothing in data.
 			Equal(t, fast, *full)
 		}
 	})

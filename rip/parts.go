@@ -103,7 +103,11 @@ func appendList(b []byte, numbers ...uint32) []byte {
 
 func (g *Gateway) beginPart(n *neighbor, run serials) []byte {
 	x := n.session
-	return appendList(append(g.beginUpdate(n), `},"sync":`...), x.id, run.first, run.last, x.peerID, x.received.complete())
+	b := appendList(append(g.beginUpdate(n), `},"sync":`...), x.id, run.first, run.last, x.peerID, x.received.complete())
+	if x.greeted {
+		b = strconv.AppendInt(append(b, `,"period_ms":`...), g.config.Period.Milliseconds(), 10)
+	}
+	return b
 }
 
 // sendPart takes changes that each begin with a comma.

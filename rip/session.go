@@ -1,34 +1,6 @@
 package rip
 
-import (
-	"bytes"
-	"time"
-)
-
-// mark is white space after an update's JSON, which a plain router cannot notice.
-type mark string
-
-const (
-	unmarked     mark = ""
-	markLoopFree mark = "\t \t"
-	markGoodbye  mark = "\t\t\t"
-)
-
-func markOf(datagram []byte) mark {
-	for _, m := range [...]mark{markLoopFree, markGoodbye} {
-		if bytes.HasSuffix(datagram, []byte("}"+m)) {
-			return m
-		}
-	}
-	return unmarked
-}
-
-func (g *Gateway) appendMark(update []byte, m mark) []byte {
-	if g.config.Plain {
-		return update
-	}
-	return append(update, m...)
-}
+import "time"
 
 // dialect is what a neighbor spoke last.
 type dialect uint8
@@ -50,14 +22,22 @@ type session struct {
 	news      []slot
 	repairs   []serials
 
-	peerID     uint32 // Zero until it has sent one.
+	// greeted is set from a hello until the neighbor's next part. Meanwhile our
+	// updates tell our period, in case that is why it lost us.
+	greeted bool
+
+	peerID     uint32    // Zero until it has sent one.
+	since      time.Time // When the session began, or the neighbor's stream did.
 	received   arrivals
 	reportLost bool
+	// refused is set if our table had no room for one of its routes. The neighbor
+	// takes that route for delivered, so we must ask for it again.
+	refused bool
 }
 
 // beginSession starts from nothing on both sides: plain offers have no numbers.
 func (g *Gateway) beginSession(n *neighbor, why cause) {
-	n.dialect, n.session = loopFree, &session{}
+	n.dialect, n.session = loopFree, &session{since: why.now}
 	g.forgetOffer(n, why)
 	g.restartStream(why.now, n)
 	g.beginCaution(why.now)
@@ -108,13 +88,28 @@ func (n *neighbor) isStraggler(now time.Time, m *message) bool {
 // receiveHello handles a marked update without a stream. Its sender does not
 // know us, or no longer: it may have restarted, so its offer is void.
 func (g *Gateway) receiveHello(n *neighbor, why cause) {
-	if x := n.session; x != nil {
-		g.forgetOffer(n, why)
-		x.received.forget()
-		x.reportLost = true
-		g.owe(why.now, n)
-	} else {
+	x := n.session
+	if x == nil {
 		g.beginSession(n, why)
+		return
+	}
+	g.forgetOffer(n, why)
+	x.received.forget()
+	x.reportLost, x.greeted = true, true
+	g.owe(why.now, n)
+	// An early hello may have crossed our answer, or been overtaken by a part.
+	if why.now.Sub(x.since) >= answerPeriods*g.config.Period {
+		g.setDeaf(n, true, why)
+	}
+}
+
+// setDeaf notes whether the neighbor fails to hear us. While it does, the link
+// leads nowhere, not even to the neighbor itself.
+func (g *Gateway) setDeaf(n *neighbor, deaf bool, why cause) {
+	if n.deaf != deaf {
+		s := g.slotFor(n.ip)
+		n.deaf, n.entries[s].offered = deaf, !deaf
+		g.choose(s, why)
 	}
 }
 
@@ -133,9 +128,10 @@ func (g *Gateway) receivePart(n *neighbor, m *message, why cause) {
 	if m.sync.id != x.peerID {
 		n.retire(why.now, x.peerID)
 		g.forgetOffer(n, why)
-		x.peerID, x.received = m.sync.id, arrivals{}
+		x.peerID, x.received, x.since = m.sync.id, arrivals{}, why.now
 		g.owe(why.now, n)
 	}
+	x.greeted = false
 	if m.sync.echo == x.id {
 		x.confirmed, x.acked = true, m.sync.have
 		if len(m.lost) > 0 {
@@ -170,6 +166,16 @@ func (g *Gateway) applyChanges(n *neighbor, m *message, why cause) {
 		if g.choose(s, why); e.wanting && g.isNews(n, s) {
 			g.advertiseSoon(why.now, s)
 		}
+	}
+}
+
+// askAgain has the next update name the parts that we lack. Once there is room for
+// routes that we refused, that is all parts.
+func (g *Gateway) askAgain(x *session) {
+	x.reportLost = true
+	if x.refused && len(g.table.slots) < maxDestinations {
+		x.refused = false
+		x.received.forget()
 	}
 }
 

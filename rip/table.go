@@ -31,11 +31,13 @@ type table struct {
 // route is derived from the neighbors' entries, by choose alone.
 type route struct {
 	lostAt time.Duration // When it last lost its next hops, counted from the start.
-	dest   ip4
-	cost   uint32 // Valid if hops > 0, and above the cap otherwise.
-	seq    seqno
-	bound  uint32 // The least cost that it has had under seq, or zero.
-	hops   uint16 // How many entries are next hops.
+	// risingUntil is how long after its cost last rose it may be counting to infinity.
+	risingUntil time.Duration
+	dest        ip4
+	cost        uint32 // Valid if hops > 0, and above the cap otherwise.
+	seq         seqno
+	bound       uint32 // The least cost that it has had under seq, or zero.
+	hops        uint16 // How many entries are next hops.
 
 	changed     bool // It is in table.changed.
 	starved     bool // It has offers within the cap, but none is feasible.
@@ -69,12 +71,13 @@ type telling struct {
 	asking  asking
 }
 
+// asking is the state of our request to a neighbor for the number asked.
 type asking uint8
 
 const (
-	notAsking asking = iota
-	askDue
-	askSent
+	notAsking asking = iota // We need no newer number from it.
+	askDue                  // The request goes out with our next part.
+	askSent                 // It has gone out, and every repair repeats it until the number comes.
 )
 
 func (e *entry) setOffer(cost uint32) { e.offer, e.offered = cost, true }
@@ -182,8 +185,12 @@ func (g *Gateway) choose(s slot, why cause) {
 	}
 	reachable := best <= limit
 	g.noteCapped(why.now, r, least > limit && least != unreachable)
-	if r.starved = !reachable && least <= limit; !reachable && r.hops > 0 {
+	r.starved = !reachable && least <= limit
+	switch {
+	case !reachable && r.hops > 0:
 		r.lostAt = why.now.Sub(g.started)
+	case reachable && best != r.cost && r.bound != 0 && best > r.bound:
+		r.risingUntil = why.now.Sub(g.started) + silentPeriods*g.config.Period
 	}
 
 	changed := reachable && best != r.cost
@@ -191,7 +198,8 @@ func (g *Gateway) choose(s slot, why cause) {
 	for _, n := range g.neighbors {
 		e, nextHop := &n.entries[s], reachable && n.costVia(s) == best && g.feasible(n, s)
 		changed = changed || nextHop != e.nextHop
-		if e.nextHop = nextHop; nextHop {
+		e.nextHop = nextHop
+		if nextHop {
 			r.hops++
 		}
 	}
@@ -217,9 +225,10 @@ func (g *Gateway) pickNextHop(dest ip4) *neighbor {
 	skip := g.random.IntN(int(g.table.routes[s].hops))
 	for _, n := range g.neighbors {
 		if n.entries[s].nextHop {
-			if skip--; skip < 0 {
+			if skip == 0 {
 				return n
 			}
+			skip--
 		}
 	}
 	return nil

@@ -31,12 +31,13 @@ func (g *Gateway) Tick(now time.Time) {
 	}
 	if !now.Before(t.periodic) {
 		t.periodic = node.NextBeat(t.periodic, g.config.Period, now)
+		g.sweep(now.Add(-boundPeriods * g.config.Period))
 		for _, n := range g.neighbors {
-			if g.owe(now, n); n.session != nil {
-				n.session.reportLost = true
+			g.owe(now, n)
+			if n.session != nil {
+				g.askAgain(n.session)
 			}
 		}
-		g.sweep(now.Add(-boundPeriods * g.config.Period))
 	}
 	if t.caution.Due(now) {
 		g.reviewCaution(now)

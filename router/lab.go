@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"time"
 
@@ -19,11 +20,11 @@ import (
 )
 
 type labOptions struct {
-	config                    lab.Config
-	links                     sim.Config
-	protocol                  string
-	keyFile, web              string
-	plain, sim, echo, compare bool
+	config                        lab.Config
+	links                         sim.Config
+	protocol, traceField, maxCost string
+	keyFile, web                  string
+	plain, sim, echo, compare     bool
 }
 
 func labCommand() *cobra.Command {
@@ -42,7 +43,7 @@ The topology is one of:
 		Example: `  router lab fish
   router lab ring:6 --sim --web 8080
   echo settle | router lab random:100 --sim --loss 0.1`,
-		Args:              cobra.MaximumNArgs(1),
+		Args:              cobra.ArbitraryArgs,
 		RunE:              o.run,
 		ValidArgsFunction: cobra.FixedCompletions(topology.Examples(), cobra.ShellCompDirectiveDefault),
 	}
@@ -50,6 +51,8 @@ The topology is one of:
 	flags.Var(interval(&o.config.Period), "period", "time between updates")
 	flags.StringVar(&o.protocol, "protocol", "dv", "`name` of the protocol: dv (distance vector) or lsr (link state)")
 	flags.BoolVar(&o.plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
+	flags.StringVar(&o.maxCost, "max-cost", "", "highest `cost` that is reachable (default: above every path)")
+	flags.StringVar(&o.traceField, "trace-field", "", "`name` of the list in traces: routers or hops")
 	flags.StringArrayVar(&o.config.Without, "without", nil, "leave the router with this `name` for you to run; may be repeated")
 	flags.Uint16Var(&o.config.Port, "port", 0, "UDP `port` (default 55151, or a free one if that is taken)")
 	keyFileFlag(cmd, &o.keyFile)
@@ -71,6 +74,10 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 		return fmt.Errorf("--protocol is dv or lsr, not %s", display.Quote(o.protocol))
 	case o.plain && o.protocol != "dv":
 		return errors.New("--plain is a form of distance vector; leave out --protocol")
+	case o.protocol != "dv" && o.maxCost+o.traceField != "":
+		return errors.New("--max-cost and --trace-field belong to distance vector; leave out --protocol")
+	case o.traceField != "" && o.traceField != "routers" && o.traceField != "hops":
+		return fmt.Errorf("--trace-field is routers or hops, not %s", display.Quote(o.traceField))
 	case o.compare && (o.plain || cmd.Flags().Changed("protocol")):
 		return errors.New("--compare runs every protocol; leave out --plain and --protocol")
 	case o.compare && o.web != "":
@@ -85,11 +92,37 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 		o.links.Seed = o.config.Seed
 		o.config.Sim = &o.links
 	}
-	if o.config.Protocol = (lab.Vector{Plain: o.plain}); o.protocol == "lsr" {
+	o.config.Protocol = lab.Vector{Plain: o.plain, TraceField: o.traceField}
+	if o.protocol == "lsr" {
 		o.config.Protocol = lab.LinkState{}
 	}
-	o.config.Topology, err = topology.Load(append(args, "fish")[0], o.config.Seed)
-	return err
+	source, err := topologySource(args)
+	if err != nil {
+		return err
+	}
+	o.config.Topology, err = topology.Load(source, o.config.Seed)
+	if err != nil || o.maxCost == "" {
+		return err
+	}
+	o.config.MaxCost, err = o.config.Topology.Scale.Parse(o.maxCost)
+	if err != nil {
+		return fmt.Errorf("--max-cost: %w", err)
+	}
+	return nil
+}
+
+var spacedGenerator = regexp.MustCompile(`^(line|ring|star|grid|random):? (\d+)(?: ?[x ] ?(\d+))?$`)
+
+// topologySource also takes "ring 5" for ring:5, and "grid 4 3" for grid:4x3.
+func topologySource(args []string) (string, error) {
+	if len(args) < 2 {
+		return append(args, "fish")[0], nil
+	}
+	match := spacedGenerator.FindStringSubmatch(strings.Join(args, " "))
+	if match == nil {
+		return "", fmt.Errorf("%s is one argument too many: a lab has one topology, such as fish, ring:5, a file or a folder", display.Quote(args[1]))
+	}
+	return strings.TrimSuffix(match[1]+":"+match[2]+"x"+match[3], "x"), nil
 }
 
 // forPerson words the output of a pipe as at a terminal.

@@ -75,3 +75,34 @@ func TestALabAtATerminalSuggestsAnExperimentThatWorks(t *testing.T) {
 	lab.enter(lines[3]+"\r", "@1 → @2 → @4 → @5 → @6")
 	lab.enter("use @2\r", "@2> ")
 }
+
+func TestSettleFailsWhileARouterOutsideIsMissing(t *testing.T) {
+	t.Parallel()
+	port := FreePort(t)
+	lab := start(t, "lab", "line:3", "--without", "r3", "--period", 0.5, "--port", port, "--trace-field", "hops", "--max-cost", 9)
+	lab.logs(" --max-cost 9 --trace-field hops\n")
+	lab.say("settle 0.2").logs("r3 was never heard")
+	own := start(t, "@3", 0.5, writeFile(t, "s", "add @2 1"), port)
+	lab.say("settle --json", "at r1 trace r3").prints(`"hops":["r1","r2","r3"]`)
+	Contains(t, lab.out.String(), `"settled":true`)
+	own.kill()
+	lab.say("sleep 0.2", "settle 0.2").logs("r3 has fallen silent")
+	lab.in.Close()
+	Equal(t, lab.exitCode(), 1)
+}
+
+// This test uses the default port, so it runs alone.
+func TestTheCommandForARouterOutsideLeavesOutTheDefaultPort(t *testing.T) {
+	FreePort(t)
+	Contains(t, script(t, "", "line:2", "--without", "r2").log.String(), "  router @2 1 @2.txt\n")
+}
+
+func TestANewcomersGuessesAreTakenOrCorrected(t *testing.T) {
+	t.Parallel()
+	Equal(t, strings.Count(script(t, "links", "ring", 5, "--sim").out.String(), " up"), 5)
+	Equal(t, strings.Count(script(t, "links", "grid", 2, 3, "--sim").out.String(), " up"), 7)
+	refused(t, 2, `"ring" is one argument too many`, "lab", "fish", "ring")
+	lab := script(t, "?\nhelp trace\nstep", "line:2", "--port", FreePort(t))
+	Contains(t, lab.out.String(), "crash a router", "for example: at r1 trace r2")
+	Contains(t, lab.log.String(), "start the lab with --sim")
+}

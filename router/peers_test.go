@@ -138,3 +138,29 @@ func TestPeersAskForOurTable(t *testing.T) {
 	neighbor.send(`{"type":"data","source":"@2","destination":"@1","payload":"[('@9', '@3', 2.0), ('@9', '@4', 2)]"}`)
 	router.prints(`{"@9":{"cost":2,"via":["@3","@4"]}}`)
 }
+
+func TestPeersLoseOrMangleATrace(t *testing.T) {
+	router, neighbor := beside(t)
+	router.say("trace @2")
+	neighbor.receive("trace")
+	neighbor.send(`{"type":"data","source":"@2","destination":"@1","payload":"[\"@1\"]"}`)
+	router.logs("the trace to @2 does not end there")
+	router.say("trace @2", "quit").logs("no answer came; many routers know the trace's list by one name only, so try --trace-field hops")
+}
+
+func TestALinkThatWorksOneWayIsShownAndAvoided(t *testing.T) {
+	t.Parallel()
+	port := FreePort(t)
+	first := start(t, "@1", 0.2, port).say(fmt.Sprintf("add @2:%d 1", FreePort(t)), "add @3 1")
+	start(t, "@2", 0.2, port).say("add @1 1", "add @3 1")
+	start(t, "@3", 0.2, port).say("add @1 1", "add @2 1")
+	first.answers("neighbors --json", `"@2":{"weight":1,"state":"one-way"`)
+	first.answers("routes --json", `"@2":{"cost":2,"via":["@3"]}`)
+}
+
+func TestOurOwnRouterWithALongPeriodIsReported(t *testing.T) {
+	t.Parallel()
+	port := FreePort(t)
+	start(t, "@2", 30, port).say("add @1 1")
+	start(t, "@1", 0.1, port).say("add @2 1").logs("@2 keeps expiring: its period is 30 s, ours is 0.1 s")
+}

@@ -2,31 +2,57 @@ package shell
 
 import (
 	"context"
+	"slices"
 
 	"udprip/internal/display"
 )
 
-func (s *Shell) builtins() Table {
+func (s *Shell) table() Table {
 	quit := func(*Args) Action { return func(context.Context) error { return ErrQuit } }
-	return Table{
-		{Name: "help", Usage: "[command]", Help: "list the commands", Parse: s.help},
+	return slices.Concat(s.Commands(), Table{
 		{Name: "quit", Help: "stop and exit", Parse: quit},
-		{Name: "exit", Parse: quit}, // Without Help, it is not listed.
-	}
+		{Name: "exit", Help: "another name for quit", Hidden: true, Parse: quit},
+	}).WithHelp(s.Print)
 }
 
-func (s *Shell) help(a *Args) Action {
-	table := s.table()
-	topic := Optional(a, Command{}, table.find, table.names)
-	return func(context.Context) error {
-		var rows [][]string
-		for _, name := range table.names() {
-			c, _ := table.find(name)
-			if c.Name == topic.Name || (topic.Name == "" && c.Help != "") {
-				rows = append(rows, []string{display.Strong(c.Name) + " " + c.Usage, c.Help})
+// WithHelp returns the table with a help command for it, which calls show. A Shell
+// does this itself; it is for a table that [Args.Command] reads within another.
+func (t Table) WithHelp(show func(text string)) Table {
+	var all Table
+	help := func(a *Args) Action {
+		topic := Optional(a, Command{}, all.find, all.names)
+		return func(context.Context) error {
+			if topic.Name == "" {
+				show(all.describe())
+			} else {
+				show(topic.describe())
 			}
+			return nil
 		}
-		s.Print(display.Table(nil, rows))
-		return nil
 	}
+	all = slices.Concat(t, Table{
+		{Name: "help", Usage: "[command]", Help: "list the commands, or show an example of one", Example: "help " + append(t.names(), "help")[0], Parse: help},
+		{Name: "?", Usage: "[command]", Help: "another name for help", Hidden: true, Parse: help},
+	})
+	return all
+}
+
+func (t Table) describe() string {
+	var rows [][]string
+	for _, name := range t.names() {
+		if c, _ := t.find(name); c.Help != "" && !c.Hidden {
+			rows = append(rows, c.row())
+		}
+	}
+	return display.Table(nil, rows)
+}
+
+func (c Command) row() []string { return []string{display.Strong(c.Name) + " " + c.Usage, c.Help} }
+
+func (c Command) describe() string {
+	text := display.Table(nil, [][]string{c.row()})
+	if c.Example != "" {
+		text += "\nfor example: " + display.Escape(c.Example)
+	}
+	return text
 }

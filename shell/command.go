@@ -17,6 +17,10 @@ type Command struct {
 	// Usage shows the arguments, as in "<ip> [seconds]".
 	Usage string
 	Help  string
+	// Example is a whole line, which "help <command>" shows.
+	Example string
+	// Hidden leaves it out of help's list, as an empty Help does.
+	Hidden bool
 	// Parse reads the arguments and returns what to do. It must change nothing,
 	// for it also serves to check files and to complete lines. Its Action is
 	// run only if all arguments were good.

@@ -74,10 +74,6 @@ func (s *Shell) Interactive() bool { return s.terminal != nil }
 // Failures returns how many lines have failed.
 func (s *Shell) Failures() int { return s.failures }
 
-func (s *Shell) table() Table {
-	return append(append(Table{}, s.Commands()...), s.builtins()...)
-}
-
 // Script is a startup file that has been checked.
 type Script struct{ steps []step }
 
@@ -213,6 +209,10 @@ func (s *Shell) perform(ctx context.Context, step step) bool {
 // Print writes a command's output as one or more lines. It loses nothing: if
 // the reader falls far behind, the next command waits.
 func (s *Shell) Print(text string) { s.out.put(text+"\n", false) }
+
+// Pace waits while the reader is far behind, until ctx ends. A command that prints
+// without end calls it now and then, so that its output does not fill the memory.
+func (s *Shell) Pace(ctx context.Context) { s.out.throttle(ctx) }
 
 // Progress shows a line at a terminal, until the next call replaces it. A
 // command ends by showing the empty line.

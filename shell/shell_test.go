@@ -83,3 +83,17 @@ func TestCompletionFollowsTheParser(t *testing.T) {
 		Equal(t, line+fmt.Sprint(got), line+want)
 	}
 }
+
+func TestHelpShowsAnExampleAndListsNoHiddenCommand(t *testing.T) {
+	var out strings.Builder
+	s := repeater("?\nhelp help\nhelp exit", &out, &out)
+	s.Run(t.Context(), Script{})
+	s.Close(t.Context())
+	Equal(t, out.String(), `repeat <count> <text>  say it again
+quit                   stop and exit
+help [command]         list the commands, or show an example of one
+help [command]  list the commands, or show an example of one
+for example: help repeat
+exit   another name for quit
+`)
+}

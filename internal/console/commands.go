@@ -8,24 +8,36 @@ import (
 
 	"udprip/internal/display"
 	"udprip/internal/node"
+	"udprip/internal/words"
 	"udprip/shell"
 )
 
 // Commands returns the rows that every protocol has, around those of one.
 func (c *Console) Commands(own ...shell.Command) shell.Table {
-	who := c.placeholder()
+	who, someone := c.placeholder(), c.someone()
 	return slices.Concat(shell.Table{
-		{Name: "add", Usage: who + " <weight>", Help: "make a link, or change its weight", Parse: c.add},
-		{Name: "del", Usage: who, Help: "remove a link", Parse: c.del},
-		{Name: "trace", Usage: who, Help: "show the path to a router", Parse: c.asks(askTrace, Router.Trace)},
-		{Name: "send", Usage: who + " <text>", Help: "have a router print the text", Parse: c.send},
-		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Parse: c.show(c.routes)},
-		{Name: "neighbors", Usage: "[--json]", Help: "show the links", Parse: c.show(c.neighbors)},
+		{Name: "add", Usage: who + " <weight>", Help: "make a link, or change its weight", Example: "add " + someone + " 10", Parse: c.add},
+		{Name: "del", Usage: who, Help: "remove a link", Example: "del " + someone, Parse: c.del},
+		{Name: "trace", Usage: who, Help: "show the path to a router", Example: "trace " + someone, Parse: c.trace},
+		{Name: "ping", Usage: who, Help: "another name for trace", Example: "ping " + someone, Hidden: true, Parse: c.trace},
+		{Name: "send", Usage: who + " <text>", Help: "have a router print the text", Example: "send " + someone + " good morning", Parse: c.send},
+		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Example: "routes --json", Parse: c.show(c.routes)},
+		{Name: "neighbors", Usage: "[--json]", Help: "show the links", Example: "neighbors --json", Parse: c.show(c.neighbors)},
 	}, own, shell.Table{
-		{Name: "stats", Usage: "[--json]", Help: "show the counters", Parse: c.show(c.stats)},
-		{Name: "wait", Usage: who + " [seconds]", Help: "wait until there is a route", Parse: c.wait},
+		{Name: "stats", Usage: "[--json]", Help: "show the counters", Example: "stats --json", Parse: c.show(c.stats)},
+		{Name: "wait", Usage: who + " [seconds]", Help: "wait until there is a route", Example: "wait " + someone + " 5", Parse: c.wait},
 		Sleep(c.Clock),
 	})
+}
+
+// someone is another router, for examples.
+func (c *Console) someone() string {
+	known := c.Names.Known()
+	if len(known) == 0 {
+		known = []string{"127.0.1.2", "127.0.1.1"}
+	}
+	i := slices.IndexFunc(known, func(name string) bool { return name != c.Name })
+	return words.Quote(known[max(0, i)])
 }
 
 func (c *Console) placeholder() string {
@@ -92,6 +104,17 @@ func (c *Console) send(a *shell.Args) shell.Action {
 	}
 }
 
+func (c *Console) trace(a *shell.Args) shell.Action {
+	peer := c.peer(a)
+	return func(ctx context.Context) error {
+		q := &question{topic: askTrace, target: peer.Name}
+		return c.ask(ctx, q, func(r Router, now time.Time) error {
+			q.advice = c.traceAdvice(r, peer)
+			return r.Trace(now, peer)
+		})
+	}
+}
+
 // asks makes a command that puts a question to a router.
 func (c *Console) asks(t topic, send func(Router, time.Time, Peer) error) func(*shell.Args) shell.Action {
 	return func(a *shell.Args) shell.Action {
@@ -125,7 +148,7 @@ func (c *Console) wait(a *shell.Args) shell.Action {
 
 // Sleep returns the sleep command.
 func Sleep(clock node.Clock) shell.Command {
-	return shell.Command{Name: "sleep", Usage: "<seconds>", Help: "let time pass", Parse: func(a *shell.Args) shell.Action {
+	return shell.Command{Name: "sleep", Usage: "<seconds>", Help: "let time pass", Example: "sleep 0.5", Parse: func(a *shell.Args) shell.Action {
 		d := shell.Arg(a, "a time", ParseSeconds, nil)
 		return func(ctx context.Context) error {
 			clock.Wait(ctx, d, nil)

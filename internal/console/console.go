@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -38,6 +39,8 @@ type Console struct {
 	// Roommate is set in a lab, and tells which routers share the shell. There,
 	// logs name the router, and a command waits for its message to arrive.
 	Roommate func(Peer) bool
+	// Outsiders is set in a lab that has routers of someone else's.
+	Outsiders bool
 
 	questions       questions
 	hints, warnings Throttle
@@ -114,10 +117,18 @@ func describePath(path []string) string { return strings.Join(path, " → ") }
 
 func (c *Console) showTrace(e Event) {
 	summary := display.Count(max(0, len(e.Path)-1), "hop")
-	if q := c.questions.close(about(askTrace, e.Peer), ""); q != nil {
+	target := cmp.Or(e.Target, e.Peer)
+	q := c.questions.close(about(askTrace, target), "")
+	if q == nil { // Some routers swap the addresses in the trace that they send back.
+		q, target = c.questions.close(about(askTrace, e.Peer), ""), e.Peer
+	}
+	if q != nil {
 		summary += ", " + display.Duration(c.Clock.Now().Sub(q.asked))
 	}
 	c.announce(fmt.Sprintf("%s  (%s)", describePath(e.Path), summary), e.Text)
+	if last := len(e.Path) - 1; last >= 0 && e.Path[last] != target {
+		c.warnings.Log(c.Clock.Now(), c.log, fmt.Sprintf("the trace to %s does not end there: %s answered with a list that ends at %s", target, e.Peer, e.Path[last]))
+	}
 }
 
 func (c *Console) showAbsent(e Event) {

@@ -30,6 +30,8 @@ type question struct {
 	target string
 	asked  time.Time
 	asJSON bool
+	// advice is added to the report that no answer came.
+	advice string
 	// failed reports that there will be no answer.
 	failed func(why string)
 }
@@ -107,7 +109,7 @@ func (q *question) unanswered() string {
 	if q.topic == askSend {
 		return fmt.Sprintf("send %s: the message was lost", q.target)
 	}
-	return fmt.Sprintf("%s %s: no answer came", q.topic, q.target)
+	return fmt.Sprintf("%s %s: no answer came%s", q.topic, q.target, q.advice)
 }
 
 // Linger waits briefly for the answers that are still under way.

@@ -3,6 +3,7 @@ package console
 import (
 	"context"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,8 +14,21 @@ import (
 // VectorCommands returns the commands of a Console whose Router is a Vector.
 func VectorCommands(c *Console) shell.Table {
 	return c.Commands(shell.Command{
-		Name: "table", Usage: c.placeholder() + " [--json]", Help: "ask a router for its table", Parse: c.table,
+		Name: "table", Usage: c.placeholder() + " [--json]", Help: "ask a router for its table", Example: "table " + c.someone(), Parse: c.table,
 	})
+}
+
+// traceAdvice names the usual reason why a trace through someone else's router is lost.
+func (c *Console) traceAdvice(r Router, dest Peer) string {
+	route, _ := r.Route(dest)
+	isPlainHop := func(n Neighbor) bool {
+		return n.Kind == "plain" && (len(route.Via) == 0 || slices.Contains(route.Via, n.Name))
+	}
+	foreign := c.Outsiders || (c.Roommate == nil && slices.ContainsFunc(r.Neighbors(), isPlainHop))
+	if _, isVector := unwrap(r).(*Vector); !foreign || !isVector {
+		return ""
+	}
+	return "; many routers know the trace's list by one name only, so try --trace-field hops, or routers"
 }
 
 func (c *Console) table(a *shell.Args) shell.Action {

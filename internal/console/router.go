@@ -24,11 +24,13 @@ type Router interface {
 }
 
 // as returns a protocol's own Router, which the lab may have wrapped.
-func as[R Router](r Router) R {
+func as[R Router](r Router) R { return unwrap(r).(R) }
+
+func unwrap(r Router) Router {
 	if wrapper, ok := r.(interface{ Unwrap() Router }); ok {
-		r = wrapper.Unwrap()
+		return wrapper.Unwrap()
 	}
-	return r.(R)
+	return r
 }
 
 // Peer is another router. Its port is zero unless the user named one.
@@ -50,6 +52,8 @@ type Neighbor struct {
 	Port   uint16
 	Weight Cost
 	Up     bool
+	// OneWay is whether it is heard, but does not hear us.
+	OneWay bool
 	Heard  time.Time
 	// Kind is the variant of the protocol that it speaks.
 	Kind string
@@ -71,7 +75,7 @@ type EventKind int
 // The kinds of event.
 const (
 	Payload      EventKind = iota // Peer sent Text.
-	Traced                        // Peer answered a trace with Text, which shows Path.
+	Traced                        // Peer answered a trace to Target with Text, which shows Path.
 	Echoed                        // Peer answered an echo.
 	Report                        // Text is a report of several lines.
 	Absent                        // Peer has no route to Target; a trace came along Path.

@@ -34,7 +34,7 @@ func (v *Vector) translate(e rip.Event) {
 	case rip.Delivered:
 		event.Kind = Payload
 	case rip.Traced:
-		event.Kind, event.Text = Traced, renameJSON(v.names, e.Text)
+		event.Kind, event.Target, event.Text = Traced, v.name(e.Target), renameJSON(v.names, e.Text)
 	case rip.Absent:
 		event.Kind, event.Target = Absent, v.name(e.Target)
 	case rip.RouteChanged:
@@ -134,7 +134,7 @@ func (v *Vector) Neighbors() []Neighbor {
 		if n.LoopFree {
 			kind = "loop-free"
 		}
-		list = append(list, Neighbor{Kind: kind, Name: v.name(n.Addr.Addr()), Port: n.Addr.Port(), Weight: Cost(n.Weight), Up: n.Up, Heard: n.Heard})
+		list = append(list, Neighbor{Kind: kind, Name: v.name(n.Addr.Addr()), Port: n.Addr.Port(), Weight: Cost(n.Weight), Up: n.Up, OneWay: n.OneWay, Heard: n.Heard})
 	}
 	return list
 }

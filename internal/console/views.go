@@ -80,10 +80,7 @@ func (s Scale) RoutesView(routes []Route) View {
 func (c *Console) neighbors(r Router, now time.Time) View {
 	v := View{Header: []string{"neighbor", "weight", "state", "kind", "heard"}, Empty: "no neighbors"}
 	for _, n := range r.Neighbors() {
-		state := "up"
-		if !n.Up {
-			state = "silent"
-		}
+		state := n.State()
 		weight := c.Scale.Format(n.Weight)
 		heard, heardJSON := Ago(now, n.Heard)
 		value := Object{}.With("weight", weight).With("state", jsonString(state)).With("kind", jsonString(n.Kind)).With("heard", heardJSON)
@@ -93,6 +90,17 @@ func (c *Console) neighbors(r Router, now time.Time) View {
 		v.Add(value.String(), n.Name, weight, state, n.Kind, heard)
 	}
 	return v
+}
+
+// State words whether the link works.
+func (n Neighbor) State() string {
+	switch {
+	case n.Up:
+		return "up"
+	case n.OneWay:
+		return "one-way"
+	}
+	return "silent"
 }
 
 // Ago words how long ago something was, for a table and for JSON.

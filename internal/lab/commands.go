@@ -16,15 +16,26 @@ import (
 
 // networkCommands touch nothing but the network.
 func (l *Lab) networkCommands() shell.Table {
+	a, b := l.exampleLink()
 	return append(shell.Table{
-		{Name: "at", Usage: "<router> <command>", Help: "run a router's command there: trace, send, add, del, neighbors, …", Parse: l.runAt},
-		{Name: "cut", Usage: "<a> <b>", Help: "have a link lose everything, silently", Parse: l.cut(true)},
-		{Name: "mend", Usage: "<a> <b>", Help: "undo a cut", Parse: l.cut(false)},
-		{Name: "weight", Usage: "<a> <b> <weight> [back]", Help: "change or make a link", Parse: l.weight},
-		{Name: "kill", Usage: "<router>", Help: "crash a router", Parse: l.kill},
-		{Name: "start", Usage: "<router>", Help: "start it afresh", Parse: l.start},
-		{Name: "settle", Usage: "[seconds] [--json]", Help: "run until every table is right", Parse: l.settle},
+		{Name: "at", Usage: "<router> <command>", Help: "run a router's command there: trace, send, add, del, neighbors, …", Example: "at " + a + " trace " + b, Parse: l.runAt},
+		{Name: "cut", Usage: "<a> <b>", Help: "have a link lose everything, silently", Example: "cut " + a + " " + b, Parse: l.cut(true)},
+		{Name: "mend", Usage: "<a> <b>", Help: "undo a cut", Example: "mend " + a + " " + b, Parse: l.cut(false)},
+		{Name: "weight", Usage: "<a> <b> <weight> [back]", Help: "change or make a link", Example: "weight " + a + " " + b + " 5", Parse: l.weight},
+		{Name: "kill", Usage: "<router>", Help: "crash a router", Example: "kill " + b, Parse: l.kill},
+		{Name: "start", Usage: "<router>", Help: "start it afresh", Example: "start " + b, Parse: l.start},
+		{Name: "settle", Usage: "[seconds] [--json]", Help: "run until every table is right", Example: "settle 60", Parse: l.settle},
 	}, l.clockCommands()...)
+}
+
+// exampleLink names the first router and a neighbor, as they would be typed.
+func (l *Lab) exampleLink() (a, b string) {
+	routers := l.config.Topology.Routers
+	other := len(routers) - 1
+	if links := routers[0].Links; len(links) > 0 {
+		other = links[0].To
+	}
+	return words.Quote(routers[0].Name), words.Quote(routers[other].Name)
 }
 
 // PageCommands returns the rows that a page may run, beside the shell.
@@ -32,19 +43,21 @@ func (l *Lab) PageCommands() shell.Table { return l.takingTurns(l.networkCommand
 
 // Commands returns the lab's rows, with those of the router in use.
 func (l *Lab) Commands() shell.Table {
+	a, b := l.exampleLink()
 	rows := append(l.networkCommands(), shell.Table{
-		{Name: "use", Usage: "[router]", Help: "run the following commands there, or no longer", Parse: l.use},
-		{Name: "routes", Usage: "[--json]", Help: "show every table", Parse: console.Show(l.out, l.routesView)},
-		{Name: "links", Usage: "[--json]", Help: "show the links", Parse: console.Show(l.out, l.linksView)},
-		{Name: "watch", Usage: "[router|off]", Help: "show route changes and loops as they happen", Parse: l.watchCommand},
-		{Name: "draw", Usage: "<file> [destination]", Help: "write a picture, as .svg or .dot", Parse: l.draw},
+		{Name: "use", Usage: "[router]", Help: "run the following commands at a router; alone, return to the lab", Example: "use " + a, Parse: l.use},
+		{Name: "routes", Usage: "[router] [--json]", Help: "show every table, or one", Example: "routes " + a, Parse: l.routesCommand},
+		{Name: "links", Usage: "[--json]", Help: "show the links", Example: "links --json", Parse: console.Show(l.out, l.linksView)},
+		{Name: "watch", Usage: "[router|off]", Help: "show route changes and loops as they happen", Example: "watch " + a, Parse: l.watchCommand},
+		{Name: "draw", Usage: "<file> [destination]", Help: "write a picture, as .svg or .dot", Example: "draw network.svg " + b, Parse: l.draw},
 		console.Sleep(l.network),
 	}...)
 	if l.current != nil {
 		return l.takingTurns(slices.Concat(l.current.commands, rows))
 	}
 	for _, c := range l.members[0].commands {
-		rows = append(rows, shell.Command{Name: c.Name, Parse: l.needsRouter(c)})
+		c.Parse, c.Hidden, c.Example = l.needsRouter(c), true, "at "+a+" "+c.Example
+		rows = append(rows, c)
 	}
 	return l.takingTurns(rows)
 }
@@ -65,16 +78,47 @@ func (l *Lab) Prompt() string {
 	return display.Name(name) + "> "
 }
 
+// needsRouter answers a router's command, given to the lab, with the line to type.
 func (l *Lab) needsRouter(c shell.Command) func(*shell.Args) shell.Action {
 	return func(a *shell.Args) shell.Action {
+		var rest string
 		if a.More() {
-			a.Text("")
+			rest = a.Text("")
 		}
 		return func(context.Context) error {
-			first := words.Quote(l.members[0].name)
-			return fmt.Errorf("%q is a router's command: say where, as in `at %s %s %s`, or first `use %s`", c.Name, first, c.Name, c.Usage, first)
+			where, line := l.guessRouter(c, rest)
+			return fmt.Errorf("%q is a router's command: say where, as in `at %s %s`, or first `use %[2]s`", c.Name, words.Quote(where.name), line)
 		}
 	}
+}
+
+// guessRouter takes `trace A B` for `at A trace B`, and `trace B` for a trace from
+// the first router.
+func (l *Lab) guessRouter(c shell.Command, rest string) (where *member, line string) {
+	fits := func(m *member, line string) bool {
+		_, err := m.commands.Parse(line)
+		return err == nil
+	}
+	first, after, _, _ := words.Next(rest, "")
+	if m, err := l.find(first); err == nil && fits(m, c.Name+after) {
+		return m, c.Name + after
+	}
+	if line = strings.TrimSpace(c.Name + " " + rest); !fits(l.members[0], line) {
+		line = c.Example
+	}
+	return l.members[0], line
+}
+
+func (l *Lab) routesCommand(a *shell.Args) shell.Action {
+	var only *member
+	all := console.Show(l.out, func() (v console.View, err error) {
+		if only == nil {
+			return l.routesView(), nil
+		}
+		return l.tableView(only)
+	})(a)
+	only = shell.Optional(a, nil, l.find, l.names.Known)
+	return all
 }
 
 func (l *Lab) member(a *shell.Args) *member { return shell.Arg(a, "a router", l.find, l.names.Known) }
@@ -92,7 +136,7 @@ func (l *Lab) pair(a *shell.Args) (first, second *member) {
 
 func (l *Lab) runAt(a *shell.Args) shell.Action {
 	if m := l.member(a); m != nil {
-		return a.Command(m.commands)
+		return a.Command(m.commands.WithHelp(l.out.Print))
 	}
 	return nil
 }

@@ -26,6 +26,7 @@ import (
 type Output interface {
 	console.Output
 	Progress(line string)
+	Pace(context.Context)
 }
 
 // Config describes a lab.
@@ -35,6 +36,8 @@ type Config struct {
 	Period   time.Duration
 	// Port zero is UDPRIP's port or, if that is taken, a free one.
 	Port uint16
+	// MaxCost zero keeps the cost cap above every path.
+	MaxCost console.Cost
 	// Without names the routers that the user runs.
 	Without []string
 	// Keys, which were read from KeyFile, sign what travels on sockets.
@@ -91,7 +94,7 @@ func New(config Config, out Output) (*Lab, error) {
 		network:     sockets{keys: config.Keys},
 		random:      rand.New(rand.NewPCG(config.Seed, 2)),
 		names:       newNames(routers),
-		maxCost:     max(rip.DefaultMaxCost, config.Topology.CostBound()),
+		maxCost:     cmp.Or(config.MaxCost, max(rip.DefaultMaxCost, config.Topology.CostBound())),
 		observer:    newObserver(len(routers)),
 		places:      sync.OnceValue(func() []scene.Router { return scene.Place(routers) }),
 		turn:        make(chan struct{}, 1),
@@ -99,7 +102,8 @@ func New(config Config, out Output) (*Lab, error) {
 	}
 	if config.Sim != nil {
 		l.sim = sim.New(*config.Sim)
-		if l.network, l.out = (simulator{l.sim}), (lossless{out}); config.Viewed {
+		l.network, l.out, l.sim.Pace = simulator{l.sim}, lossless{out}, out.Pace
+		if config.Viewed {
 			l.sim.Launched = l.recordFlight
 		}
 	}
@@ -175,7 +179,7 @@ func (l *Lab) attachAll() (map[*member]plug, error) {
 
 // Close stops the routers. Only routers outside the lab are left to take leave of.
 func (l *Lab) Close() {
-	l.turn <- struct{}{} // For good.
+	l.turn <- struct{}{} // The turn is never given back, so no command runs on stopped routers.
 	l.stopPlaying()
 	l.watch(nil)
 	for _, m := range l.members {
@@ -236,10 +240,14 @@ func (l *Lab) raiseCap(weight console.Cost) {
 			bound += max(heaviest(m.startup), heaviest(l.observer.links[m.index]))
 		}
 	})
-	if bound = min(bound, rip.CostLimit); bound <= l.maxCost {
+	bound = min(bound, rip.CostLimit)
+	if bound <= l.maxCost || l.config.MaxCost != 0 {
 		return
 	}
-	l.maxCost = bound
+	l.locked(func() {
+		l.maxCost = bound
+		l.observer.outdate()
+	})
 	for _, m := range l.members {
 		if router, ok := m.Router.(capped); ok && m.host != nil {
 			m.host.Do(func(now time.Time) { _ = router.SetMaxCost(now, bound) }) // It is within the limit.

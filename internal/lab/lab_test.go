@@ -44,6 +44,7 @@ func (r *recorder) String() string {
 func (r *recorder) Announce(line string) { r.Print(line) }
 func (r *recorder) Log(line string)      { r.Print(line) }
 func (*recorder) Progress(string)        {}
+func (*recorder) Pace(context.Context)   {}
 func (*recorder) Interactive() bool      { return false }
 
 type bench struct {

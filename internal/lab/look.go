@@ -91,7 +91,7 @@ func (l *Lab) entry(router, dest int) scene.Entry {
 	has := o.tables[router][dest]
 	e := scene.Entry{Via: has.via}
 	for _, hop := range has.via {
-		if e.Cost = scale.Format(console.Cost(has.cost)); o.loopThrough(router, int(hop), dest) != nil {
+		if e.Cost = scale.Format(has.cost); o.loopThrough(router, int(hop), dest) != nil {
 			e.Looping = append(e.Looping, hop)
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
-	"strings"
 	"time"
 
 	"udprip/internal/console"
@@ -39,7 +38,7 @@ func newMember(l *Lab, index int, router topology.Router) *member {
 	}
 	m.console = &console.Console{
 		Name: m.name, Names: l.names, Scale: l.config.Topology.Scale, Out: l.out, Clock: l.network,
-		Period: l.config.Period, Do: m.do, BeforeAdd: l.raiseCap,
+		Period: l.config.Period, Do: m.do, BeforeAdd: l.raiseCap, Outsiders: len(l.config.Without) > 0,
 		Roommate: func(peer console.Peer) bool { return !l.at(peer.Addr.Addr()).outside },
 	}
 	m.commands = l.config.Protocol.Commands(m.console)
@@ -79,29 +78,6 @@ func (m *member) kill() error {
 	m.host, m.Router = nil, nil
 	m.lab.locked(func() { m.lab.observer.setState(m.index, killed) })
 	return err
-}
-
-func (m *member) leaveOutside() {
-	m.outside = true
-	m.lab.observer.setState(m.index, outside)
-	for to, weight := range m.startup {
-		m.lab.observer.setLink(m.index, to, weight)
-	}
-}
-
-func (m *member) explainStart() {
-	l := m.lab
-	file := m.addr().Addr().String() + ".txt"
-	l.out.Log(fmt.Sprintf("%s is left for you to run. Save these lines as %s:", m.name, file))
-	for _, to := range slices.Sorted(maps.Keys(m.startup)) {
-		l.out.Log(fmt.Sprintf("  add %s %d", l.names.routers[to].Addr, m.startup[to]))
-	}
-	l.out.Log("and start your router as you would start this one:")
-	line := l.config.Protocol.CommandLine(m.setup(), file)
-	if l.config.KeyFile != "" {
-		line += " --key-file '" + strings.ReplaceAll(l.config.KeyFile, "'", `'\''`) + "'"
-	}
-	l.out.Log("  " + line)
 }
 
 // absence says why the router takes no commands, if it does not.

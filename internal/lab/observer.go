@@ -40,7 +40,7 @@ type observer struct {
 
 type mirrored struct {
 	via  []int32
-	cost int32
+	cost console.Cost
 	// upstream counts the routers that forward to this one. Without any, it
 	// cannot be in a loop.
 	upstream uint16
@@ -119,7 +119,7 @@ func (o *observer) judge(router, dest int) {
 		o.wrong--
 		o.wrongAt[router]--
 	}
-	entry.wrong = o.states[router] == running && !o.reference.agrees(router, dest, console.Cost(entry.cost), entry.via)
+	entry.wrong = o.states[router] == running && !o.reference.agrees(router, dest, entry.cost, entry.via)
 	if entry.wrong {
 		o.wrong++
 		o.wrongAt[router]++
@@ -131,8 +131,9 @@ func (o *observer) judge(router, dest int) {
 func (o *observer) setRoute(router, dest int, cost console.Cost, via []int32) (loop []int32) {
 	entry := &o.tables[router][dest]
 	old := entry.via
-	o.noteOrder(entry, dest, int32(cost), via)
-	if entry.cost = int32(cost); !slices.Equal(old, via) {
+	o.noteOrder(entry, dest, cost, via)
+	entry.cost = cost
+	if !slices.Equal(old, via) {
 		if len(via) == 1 {
 			entry.via = o.identity[via[0] : via[0]+1]
 		} else {
@@ -154,7 +155,7 @@ func (o *observer) setRoute(router, dest int, cost console.Cost, via []int32) (l
 	return loop
 }
 
-func (o *observer) noteOrder(entry *mirrored, dest int, cost int32, via []int32) {
+func (o *observer) noteOrder(entry *mirrored, dest int, cost console.Cost, via []int32) {
 	rises := len(via) > 0 && entry.upstream > 0 && (len(entry.via) == 0 || cost > entry.cost)
 	if rises || slices.ContainsFunc(via, func(hop int32) bool { return o.tables[hop][dest].cost >= cost }) {
 		o.disordered[dest] = true

@@ -17,11 +17,8 @@ const (
 
 // clockCommands move the simulator's clock by hand.
 func (l *Lab) clockCommands() shell.Table {
-	if l.sim == nil {
-		return nil
-	}
-	return shell.Table{
-		{Name: "play", Usage: "[speed]", Help: "let time pass by itself; 0.01 is a hundred times slower", Parse: func(a *shell.Args) shell.Action {
+	rows := shell.Table{
+		{Name: "play", Usage: "[speed]", Help: "let time pass by itself; 0.01 is a hundred times slower", Example: "play 0.01", Parse: func(a *shell.Args) shell.Action {
 			speed := shell.Optional(a, 1, parseSpeed, nil)
 			return func(context.Context) error { l.play(speed); return nil }
 		}},
@@ -29,6 +26,21 @@ func (l *Lab) clockCommands() shell.Table {
 			return func(context.Context) error { l.play(0); return nil }
 		}},
 		{Name: "step", Help: "run until a datagram leaves or arrives", Parse: func(*shell.Args) shell.Action { return l.step }},
+	}
+	if l.sim == nil {
+		for i, row := range rows {
+			rows[i].Hidden, rows[i].Parse = true, needsSim(row)
+		}
+	}
+	return rows
+}
+
+func needsSim(row shell.Command) func(*shell.Args) shell.Action {
+	return func(a *shell.Args) shell.Action {
+		row.Parse(a)
+		return func(context.Context) error {
+			return fmt.Errorf("%q needs the simulator's clock: start the lab with --sim", row.Name)
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"fmt"
+	"math"
 	"net/netip"
 	"time"
 
@@ -18,6 +19,8 @@ type Protocol interface {
 	// Start makes a router without links.
 	Start(Setup) (console.Router, error)
 	Commands(*console.Console) shell.Table
+	// CostLimit is the highest cost that is reachable under the lab's cap.
+	CostLimit(maxCost console.Cost) console.Cost
 	// CommandLine starts the same router as a program, with a startup file.
 	CommandLine(s Setup, startup string) string
 }
@@ -35,8 +38,13 @@ type Setup struct {
 	Notify  func(console.Event)
 }
 
+// arguments leaves out the usual port, since many routers take no fourth argument.
 func (s Setup) arguments(startup string) string {
-	return fmt.Sprintf("%s %g %s %d", s.Addr.Addr(), s.Period.Seconds(), startup, s.Addr.Port())
+	line := fmt.Sprintf("%s %g %s", s.Addr.Addr(), s.Period.Seconds(), startup)
+	if s.Addr.Port() != rip.DefaultPort {
+		line += fmt.Sprint(" ", s.Addr.Port())
+	}
+	return line
 }
 
 // capped is a router whose protocol has a cost cap.
@@ -45,7 +53,11 @@ type capped interface {
 }
 
 // Vector is the distance-vector protocol.
-type Vector struct{ Plain bool }
+type Vector struct {
+	Plain bool
+	// TraceField is "hops", "routers", or empty to follow other routers.
+	TraceField string
+}
 
 func (v Vector) String() string {
 	if v.Plain {
@@ -57,6 +69,7 @@ func (v Vector) String() string {
 // Start implements Protocol.
 func (v Vector) Start(s Setup) (console.Router, error) {
 	config := rip.Config{Addr: s.Addr.Addr(), Port: s.Addr.Port(), Period: s.Period, MaxCost: int(s.MaxCost), Seed: s.Seed, Plain: v.Plain}
+	config.TraceHops, config.TraceRouters = v.TraceField == "hops", v.TraceField == "routers"
 	return console.NewVector(s.Now, config, s.Names, s.Send, s.Notify)
 }
 
@@ -66,14 +79,20 @@ func (Vector) Commands(c *console.Console) shell.Table { return console.VectorCo
 // CommandLine implements Protocol.
 func (v Vector) CommandLine(s Setup, startup string) string {
 	line := "router " + s.arguments(startup)
-	if s.MaxCost > rip.DefaultMaxCost {
+	if s.MaxCost != rip.DefaultMaxCost {
 		line += fmt.Sprint(" --max-cost ", s.MaxCost)
 	}
 	if v.Plain {
 		line += " --plain"
 	}
+	if v.TraceField != "" {
+		line += " --trace-field " + v.TraceField
+	}
 	return line
 }
+
+// CostLimit implements Protocol.
+func (Vector) CostLimit(maxCost console.Cost) console.Cost { return maxCost }
 
 // LinkState is the link-state protocol.
 type LinkState struct{}
@@ -89,6 +108,9 @@ func (LinkState) Start(s Setup) (console.Router, error) {
 
 // Commands implements Protocol.
 func (LinkState) Commands(c *console.Console) shell.Table { return console.LinkStateCommands(c) }
+
+// CostLimit implements Protocol.
+func (LinkState) CostLimit(console.Cost) console.Cost { return math.MaxInt64 }
 
 // CommandLine implements Protocol.
 func (LinkState) CommandLine(s Setup, startup string) string {

@@ -22,11 +22,12 @@ type arc struct {
 // reference is what the tables should be, by gonum's Dijkstra. It shares no
 // code with the routers.
 type reference struct {
-	arcs  [][]arc   // By router, sorted.
-	costs [][]int32 // By router, then destination.
+	arcs  [][]arc          // By router, sorted.
+	costs [][]console.Cost // By router, then destination.
 }
 
-func newReference(arcs [][]arc) *reference {
+// newReference takes a cost above limit for unreachable.
+func newReference(arcs [][]arc, limit console.Cost) *reference {
 	g := arcGraph{arcs: arcs, next: make([][]graph.Node, len(arcs))}
 	for from := range arcs {
 		for _, a := range arcs[from] {
@@ -36,12 +37,12 @@ func newReference(arcs [][]arc) *reference {
 	r := &reference{arcs: arcs}
 	for from := range arcs {
 		shortest := path.DijkstraFrom(simple.Node(from), g)
-		costs := make([]int32, len(arcs))
+		costs := make([]console.Cost, len(arcs))
 		for to := range costs {
-			if cost := shortest.WeightTo(int64(to)); cost > math.MaxInt32 {
+			if cost := shortest.WeightTo(int64(to)); cost > float64(limit) {
 				costs[to] = noPath
 			} else {
-				costs[to] = int32(cost)
+				costs[to] = console.Cost(cost)
 			}
 		}
 		costs[from] = 0
@@ -53,7 +54,7 @@ func newReference(arcs [][]arc) *reference {
 // appendVia appends the next hops of least cost.
 func (r *reference) appendVia(via []int32, router, dest int) []int32 {
 	for _, a := range r.arcs[router] {
-		if rest := r.costs[a.to][dest]; rest != noPath && a.weight+console.Cost(rest) == console.Cost(r.costs[router][dest]) {
+		if rest := r.costs[a.to][dest]; rest != noPath && a.weight+rest == r.costs[router][dest] {
 			via = append(via, a.to)
 		}
 	}
@@ -66,7 +67,7 @@ func (r *reference) agrees(router, dest int, cost console.Cost, via []int32) boo
 		return len(via) == 0
 	}
 	var buffer [8]int32
-	return cost == console.Cost(want) && slices.Equal(via, r.appendVia(buffer[:0], router, dest))
+	return cost == want && slices.Equal(via, r.appendVia(buffer[:0], router, dest))
 }
 
 // arcGraph shows arcs to gonum, several times faster than its graphs of maps.

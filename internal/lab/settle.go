@@ -2,8 +2,10 @@ package lab
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"udprip/internal/console"
@@ -29,6 +31,8 @@ type Report struct {
 	// the last route changed.
 	Took                   time.Duration
 	Messages, Bytes, Loops int
+	// Unheard says which routers outside the lab were missing.
+	Unheard []string
 }
 
 // JSON is the line of settle --json.
@@ -62,13 +66,16 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 		right := l.network.Wait(ctx, max(0, end.Sub(l.network.Now())), func() bool {
 			wrong := countWrong()
 			progress(wrong)
-			return wrong == 0
+			return wrong == 0 && len(l.unheardSince(begin)) == 0
 		})
 		if !right || ctx.Err() != nil {
 			break
 		}
 		// Tables can be right by chance, with stale news still on its way.
 		report.Settled = !l.network.Wait(ctx, l.calm(), func() bool { return countWrong() > 0 })
+	}
+	if !report.Settled {
+		report.Unheard = l.unheardSince(begin)
 	}
 	l.locked(func() {
 		t, now := l.tally, l.network.Now()
@@ -98,13 +105,14 @@ func (l *Lab) calm() time.Duration {
 func (l *Lab) refreshReference() {
 	var arcs [][]arc
 	var version int
+	var limit console.Cost
 	l.locked(func() {
 		if l.observer.reference == nil {
-			arcs, version = l.observer.working(), l.observer.version
+			arcs, version, limit = l.observer.working(), l.observer.version, l.config.Protocol.CostLimit(l.maxCost)
 		}
 	})
 	if arcs != nil {
-		reference := newReference(arcs)
+		reference := newReference(arcs, limit)
 		l.locked(func() {
 			if l.observer.version == version {
 				l.observer.setReference(reference)
@@ -140,6 +148,9 @@ func (l *Lab) settle(a *shell.Args) shell.Action {
 		if report.Settled {
 			return nil
 		}
+		if len(report.Unheard) > 0 { // The wrong routes would only follow from that.
+			return errors.New(strings.Join(report.Unheard, "; "))
+		}
 		return fmt.Errorf("%s still wrong after %g s", display.Count(l.showDifferences(), "route"), limit.Seconds())
 	}
 }
@@ -156,7 +167,7 @@ func (l *Lab) showDifferences() int {
 				continue
 			}
 			shown++
-			has := console.Route{Cost: console.Cost(entry.cost), Via: l.names.all(entry.via)}
+			has := console.Route{Cost: entry.cost, Via: l.names.all(entry.via)}
 			l.out.Log(fmt.Sprintf("%s to %s: has %s; should have %s", l.names.list[router], l.names.list[dest], scale.Describe(has), l.describeReference(router, dest)))
 		}
 	}
@@ -165,5 +176,5 @@ func (l *Lab) showDifferences() int {
 
 func (l *Lab) describeReference(router, dest int) string {
 	r := l.observer.reference
-	return l.config.Topology.Scale.Describe(console.Route{Cost: console.Cost(r.costs[router][dest]), Via: l.names.all(r.appendVia(nil, router, dest))})
+	return l.config.Topology.Scale.Describe(console.Route{Cost: r.costs[router][dest], Via: l.names.all(r.appendVia(nil, router, dest))})
 }

@@ -13,20 +13,25 @@ import (
 	"udprip/internal/words"
 )
 
-func (l *Lab) routesView() (console.View, error) {
+func (l *Lab) tableView(m *member) (console.View, error) {
+	var routes []console.Route
+	err := m.do(func(r console.Router, _ time.Time) error { routes = r.Routes(); return nil })
+	return l.config.Topology.Scale.RoutesView(routes), err
+}
+
+func (l *Lab) routesView() console.View {
 	all := console.View{Header: []string{"router", "destination", "cost", "via"}, Empty: "no routes"}
 	for _, m := range l.members {
-		var routes []console.Route
-		if m.do(func(r console.Router, _ time.Time) error { routes = r.Routes(); return nil }) != nil {
+		table, err := l.tableView(m)
+		if err != nil {
 			continue
 		}
-		table := l.config.Topology.Scale.RoutesView(routes)
 		all.JSON = all.JSON.With(m.name, table.JSON.String())
 		for _, row := range table.Rows {
 			all.Rows = append(all.Rows, append([]string{display.Escape(m.name)}, row...))
 		}
 	}
-	return all, nil
+	return all
 }
 
 // Link is a link between the routers with indexes A and B, where A < B. A

@@ -21,7 +21,7 @@ const (
 func explainBind(addr netip.AddrPort, err error) error {
 	switch {
 	case errors.Is(err, syscall.EADDRINUSE), errors.Is(err, winsockInUse):
-		return fmt.Errorf("%s is %w, probably by another router: stop that one, or choose another address or port", addr, ErrInUse)
+		return fmt.Errorf("%s is %w, probably by another router or a lab: stop that one, or choose another address or port", addr, ErrInUse)
 	case errors.Is(err, syscall.EADDRNOTAVAIL), errors.Is(err, winsockNotAvailable):
 		return fmt.Errorf("%s is not an address of this host: %s", addr.Addr(), addressRemedy(runtime.GOOS, addr.Addr()))
 	case errors.Is(err, os.ErrPermission):

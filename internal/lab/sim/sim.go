@@ -27,10 +27,14 @@ type Config struct {
 // UsualDelay is the time across a link if the Config has none.
 const UsualDelay = time.Millisecond
 
+const paceEvents = 256
+
 // Network is the clock and the wires. It implements node.Clock.
 type Network struct {
 	// Launched, if set, is told of each datagram that is not lost.
 	Launched func(from, to netip.AddrPort, delay time.Duration)
+	// Pace, if set, is called every so many events, and may hold the run back.
+	Pace func(context.Context)
 
 	sent, arrived int
 
@@ -63,7 +67,10 @@ func (n *Network) After(d time.Duration, f func()) {
 // Wait implements node.Clock.
 func (n *Network) Wait(ctx context.Context, limit time.Duration, done func() bool) bool {
 	end := n.now.Load() + int64(limit)
-	for done == nil || !done() {
+	for events := 0; done == nil || !done(); events++ {
+		if events%paceEvents == 0 && n.Pace != nil {
+			n.Pace(ctx)
+		}
 		if ctx.Err() != nil {
 			return false
 		}

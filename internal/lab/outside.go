@@ -1,0 +1,75 @@
+package lab
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"udprip/internal/console"
+	"udprip/internal/node"
+)
+
+func (m *member) leaveOutside() {
+	m.outside = true
+	m.lab.observer.setState(m.index, outside)
+	for to, weight := range m.startup {
+		m.lab.observer.setLink(m.index, to, weight)
+	}
+}
+
+func (m *member) explainStart() {
+	l := m.lab
+	file := m.addr().Addr().String() + ".txt"
+	l.out.Log(fmt.Sprintf("%s is left for you to run. Save these lines as %s:", m.name, file))
+	for _, to := range slices.Sorted(maps.Keys(m.startup)) {
+		l.out.Log(fmt.Sprintf("  add %s %d", l.names.routers[to].Addr, m.startup[to]))
+	}
+	l.out.Log("and start your router as you would start this one:")
+	line := l.config.Protocol.CommandLine(m.setup(), file)
+	if l.config.KeyFile != "" {
+		line += " --key-file '" + strings.ReplaceAll(l.config.KeyFile, "'", `'\''`) + "'"
+	}
+	l.out.Log("  " + line)
+}
+
+// unheardSince names the routers outside the lab that should have spoken since
+// begin, and have not. Tables cannot show it: a link is usable from its add, and
+// for four periods after a crash.
+func (l *Lab) unheardSince(begin time.Time) (faults []string) {
+	if len(l.config.Without) == 0 {
+		return nil
+	}
+	var arcs [][]arc
+	l.locked(func() { arcs = l.observer.working() })
+	for _, m := range l.members {
+		listeners := slices.DeleteFunc(arcs[m.index], func(a arc) bool { return l.members[a.to].outside })
+		if !m.outside || len(listeners) == 0 {
+			continue
+		}
+		heard, up := m.lastHeard(listeners)
+		switch {
+		case heard.IsZero():
+			faults = append(faults, fmt.Sprintf("%s was never heard: start your router at %s", m.name, m.addr()))
+		case !up || heard.Before(begin):
+			faults = append(faults, fmt.Sprintf("%s has fallen silent: is your router at %s still running?", m.name, m.addr()))
+		}
+	}
+	return faults
+}
+
+// lastHeard asks the router's neighbors when it last spoke, and whether any has it up.
+func (m *member) lastHeard(listeners []arc) (heard time.Time, up bool) {
+	for _, a := range listeners {
+		_ = m.lab.members[a.to].do(func(r console.Router, _ time.Time) error { // A working link has running ends.
+			for _, n := range r.Neighbors() {
+				if n.Name == m.name {
+					heard, up = node.Later(heard, n.Heard), up || n.Up || n.OneWay
+				}
+			}
+			return nil
+		})
+	}
+	return heard, up
+}
