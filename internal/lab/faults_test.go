@@ -31,10 +31,10 @@ func TestAGivenCapStays(t *testing.T) {
 
 func TestAMessageInAPlainLoopEnds(t *testing.T) {
 	b := open(t, "line:5", Config{Protocol: Vector{Plain: true}, Sim: &sim.Config{}})
-	for _, line := range []string{"weight r1 r3 1", "weight r4 r5 1000000", "sleep 1", "kill r4", "sleep 4.1"} {
+	for _, line := range []string{"weight r1 r3 1", "weight r4 r5 1000000", "sleep 1"} {
 		b.run("%s", line)
 	}
-	Fails(t, b.try("at r1 send r4 hi"), "lost")
+	Fails(t, b.try("at r1 send r5 hi"), "lost")
 	Contains(t, b.out.String(), "goes in circles")
 }
 
