@@ -5,10 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"net/netip"
 	"os"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -21,8 +24,10 @@ const (
 	redisQueue = 4096
 	// redisStale is how long a datagram may wait for the server.
 	redisStale = 2 * time.Second
-	// A server that has been silent for redisQuiet is pinged, and has as long to answer.
-	redisQuiet      = 5 * time.Second
+	// A server that has been silent for redisQuiet is probed, and has as long to answer.
+	redisQuiet = 5 * time.Second
+	// redisFarewell is how long the last datagrams may delay the exit.
+	redisFarewell   = 250 * time.Millisecond
 	backOffShortest = 100 * time.Millisecond
 	backOffLongest  = 5 * time.Second
 )
@@ -44,6 +49,8 @@ type Redis struct {
 	ctx                context.Context
 	stop               context.CancelFunc
 	failed, reconnects atomic.Uint64
+	// refusals holds, by channel, why publishing has failed since it last worked.
+	refusals map[string]causes
 }
 
 type publication struct {
@@ -58,40 +65,86 @@ func NewRedis(options *redis.Options, channel string, log func(error)) *Redis {
 	silenceLibrary()
 	options.MaxRetries, options.DialerRetries, options.DisableIdentity = -1, 1, true
 	r := &Redis{client: redis.NewClient(options), channel: channel, log: log, outbox: make(chan publication, redisQueue)}
+	r.refusals = map[string]causes{}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	return r
 }
 
 // Serve implements node.Transport.
 func (r *Redis) Serve(receive func([]node.Datagram)) error {
-	defer r.client.Close()
-	server, pause, lost := r.client.Options().Addr, backOffShortest, false
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer r.client.Close()
+		r.stayConnected(receive)
+	}()
+	<-r.ctx.Done()
+	select {
+	case <-done:
+	case <-time.After(redisFarewell): // The library cannot be interrupted while it waits for a frozen server.
+	}
+	return nil
+}
+
+func (r *Redis) stayConnected(receive func([]node.Datagram)) {
+	server, pause, outage := r.client.Options().Addr, backOffShortest, causes{}
 	for {
 		err := r.session(receive, func() {
-			if pause = backOffShortest; lost {
-				lost = false
+			pause = backOffShortest
+			if len(outage) > 0 {
+				clear(outage)
 				r.reconnects.Add(1)
 				r.log(fmt.Errorf("connected to Redis at %s", server))
 			}
 		})
-		if r.ctx.Err() == nil && !lost {
-			lost = true
-			r.log(fmt.Errorf("no connection to Redis at %s: %w; trying again%s", server, err, remedy(err)))
+		if r.ctx.Err() != nil {
+			return
 		}
+		outage.report(err, func(cause error) { r.log(r.explainOutage(server, cause)) })
 		select {
 		case <-r.ctx.Done():
-			return nil
+			return
 		case <-time.After(pause):
 			pause = min(2*pause, backOffLongest)
 		}
 	}
 }
 
-func remedy(err error) string {
-	if redis.IsAuthError(err) {
-		return ", but check the password in REDIS_PASSWORD"
+func (r *Redis) explainOutage(server string, cause error) error {
+	const lost = "no connection to Redis at %s: %w; trying again"
+	switch {
+	case redis.IsPermissionError(cause):
+		return fmt.Errorf("cannot subscribe to %q at %s: %w; trying again", r.channel, server, cause)
+	case redis.IsAuthError(cause):
+		return fmt.Errorf(lost+", but check the password in REDIS_PASSWORD, --redis or the names file", server, cause)
 	}
-	return ""
+	return fmt.Errorf(lost, server, cause)
+}
+
+// causes are the reasons for one failure that have been logged.
+type causes map[string]bool
+
+// report passes a cause to log unless it has done so before.
+func (c causes) report(err error, log func(cause error)) {
+	const limit = 16 // A cause may have a text that never repeats, such as a time.
+	cause := rootCause(err)
+	if !c[cause.Error()] && len(c) < limit {
+		c[cause.Error()] = true
+		log(cause)
+	}
+}
+
+var errHungUp = errors.New("the server closed the connection")
+
+// rootCause drops what differs between two attempts that fail alike, such as our port.
+func rootCause(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE) {
+		return errHungUp
+	}
+	if failed, ok := errors.AsType[*net.OpError](err); ok {
+		return failed.Err
+	}
+	return err
 }
 
 // session subscribes, and only then publishes: an answer must not come before we
@@ -106,12 +159,13 @@ func (r *Redis) session(receive func([]node.Datagram), subscribed func()) error 
 		<-ctx.Done()
 		_ = subscription.Close()
 	})
-	for pinged, publishing := false, false; ; {
+	for probed, publishing := false, false; ; {
 		reply, err := subscription.ReceiveTimeout(ctx, redisQuiet)
-		if errors.Is(err, os.ErrDeadlineExceeded) && !pinged {
-			pinged, err = true, subscription.Ping(ctx)
+		if errors.Is(err, os.ErrDeadlineExceeded) && !probed {
+			// Subscribing again gets an answer as PING would, and needs no further right.
+			probed, err = true, subscription.Subscribe(ctx, r.channel)
 		} else {
-			pinged = false
+			probed = false
 		}
 		if err != nil {
 			return err
@@ -145,9 +199,11 @@ func (r *Redis) publish(ctx context.Context) {
 
 func (r *Redis) publishQueued(p publication) {
 	ctx, pipeline := context.Background(), r.client.Pipeline()
+	var channels []string
 	for waiting := len(r.outbox); ; waiting, p = waiting-1, <-r.outbox {
 		if time.Since(p.at) < redisStale {
 			pipeline.Publish(ctx, p.channel, p.bytes)
+			channels = append(channels, p.channel)
 		} else {
 			r.failed.Add(1)
 		}
@@ -155,13 +211,28 @@ func (r *Redis) publishQueued(p publication) {
 			break
 		}
 	}
-	count := pipeline.Len()
-	if _, err := pipeline.Exec(ctx); err != nil {
-		r.failed.Add(uint64(count))
-		if refused, ok := errors.AsType[redis.Error](err); ok {
-			r.log(fmt.Errorf("cannot publish: %w", refused))
-		}
+	results, _ := pipeline.Exec(ctx) // Each result has an error of its own.
+	for i, result := range results {
+		r.notePublished(channels[i], result.Err())
 	}
+}
+
+func (r *Redis) notePublished(channel string, err error) {
+	if err == nil {
+		delete(r.refusals, channel)
+		return
+	}
+	r.failed.Add(1)
+	if r.refusals[channel] == nil {
+		r.refusals[channel] = causes{}
+	}
+	r.refusals[channel].report(err, func(cause error) {
+		hint := ""
+		if errors.Is(cause, errHungUp) { // A full server hangs up so fast that its reason is often lost.
+			hint = "; if it still runs, check its maxclients, for a router needs two connections"
+		}
+		r.log(fmt.Errorf("cannot publish to %q: %w%s", channel, cause, hint))
+	})
 }
 
 // Send implements node.Transport.
