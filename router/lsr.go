@@ -4,8 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/netip"
 	"os"
+	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -27,13 +31,13 @@ var (
 type linkStateOptions struct {
 	timers                          linkstate.Timers
 	id, topo, names, redis, keyFile string
-	verbose                         bool
+	verbose, acceptStrangers        bool
 }
 
 func linkStateCommand() *cobra.Command {
 	var o linkStateOptions
 	cmd := &cobra.Command{
-		Use:   "lsr (<ip> <period> [startup] [port] | <config> | --id NAME --topo FILE --names FILE)",
+		Use:   "lsr (<ip> <period> [startup] [port] | [<name> <port>] <config> | --id NAME --topo FILE --names FILE)",
 		Short: "Run a link-state router, on UDP or Redis",
 		Long: `Run a link-state router, on UDP or Redis. There are three ways to start:
 
@@ -42,6 +46,7 @@ func linkStateCommand() *cobra.Command {
   <config>            0.2 s    0.6 s      1 s                 90 s     0.1 s
   --id --topo --names 5 s      20 s       30 s                90 s     8 s
 
+A config without a first line starts as: router lsr A 5000 configA.txt
 The password for Redis may be in the environment, as REDIS_PASSWORD.`,
 		Example: `  router lsr 127.0.1.1 2 startup-examples/line/127.0.1.1.txt
   router lsr startup-examples/lsr-config/A.txt
@@ -60,6 +65,7 @@ The password for Redis may be in the environment, as REDIS_PASSWORD.`,
 	flags.Var(interval(&o.timers.HoldDown), "hold-down", "longest pause between LSAs under churn")
 	flags.Var(seconds(&o.timers.Report), "report", "time between printed paths, or 0 for none (30 with a config file)")
 	flags.Var(interval(&o.timers.ReportDelay), "report-delay", "time from a failure to the next report (twice --report)")
+	flags.BoolVar(&o.acceptStrangers, "accept-strangers", false, "make a neighbor of any router that says hello")
 	flags.BoolVarP(&o.verbose, "verbose", "v", false, "log route changes")
 	keyFileFlag(cmd, &o.keyFile)
 	return cmd
@@ -68,8 +74,8 @@ The password for Redis may be in the environment, as REDIS_PASSWORD.`,
 func (o *linkStateOptions) run(cmd *cobra.Command, args []string) error {
 	byID := o.id+o.topo+o.names != ""
 	switch {
-	case byID && (o.id == "" || o.topo == "" || o.names == "" || len(args) > 0):
-		return errors.New("--id, --topo and --names go together, and without other arguments")
+	case byID && (o.id == "" || o.topo == "" || len(args) > 0):
+		return errors.New("--id and --topo go together, usually with --names, and without other arguments")
 	case byID:
 		site, err := linkstate.ReadTopology(o.id, o.topo, o.names)
 		if err != nil {
@@ -82,6 +88,12 @@ func (o *linkStateOptions) run(cmd *cobra.Command, args []string) error {
 		return errors.New("needs an address and a period, a config file, or --id; see router lsr --help")
 	case len(args) == 1 && !isBareAddress(args[0]):
 		site, err := linkstate.ReadConfig(args[0])
+		if err != nil {
+			return err
+		}
+		return o.runSite(cmd, site, configTimers)
+	case len(args) == 3 && !looksLikeAddress(args[0]):
+		site, err := linkstate.ReadConfigOf(args[0], args[1], args[2])
 		if err != nil {
 			return err
 		}
@@ -103,6 +115,27 @@ func isBareAddress(word string) bool {
 	return notAddress == nil && notFile != nil
 }
 
+// looksLikeAddress also holds for a mistyped address, which must not pass for a name.
+func looksLikeAddress(word string) bool {
+	return word == "localhost" || strings.Contains(word, ":") || (strings.Contains(word, ".") && unicode.IsDigit(rune(word[0])))
+}
+
+// locateStranger finds a router where its name or the files say, and else where its
+// hello came from. If port is not zero, names are addresses, and all routers use that port.
+func locateStranger(names console.Names, port uint16) func(string, netip.AddrPort) netip.AddrPort {
+	return func(name string, from netip.AddrPort) netip.AddrPort {
+		if port != 0 {
+			ip, _ := netip.ParseAddr(name) // The router refuses the zero address.
+			return netip.AddrPortFrom(ip, port)
+		}
+		if !slices.Contains(names.Known(), name) {
+			return from
+		}
+		peer, _ := names.Resolve(name)
+		return peer.Addr
+	}
+}
+
 func (o *linkStateOptions) session(cmd *cobra.Command, name string, usual linkstate.Timers, names console.Names, port uint16) session {
 	t := o.timers
 	t.Hello, t.Refresh, t.HoldDown = cmp.Or(t.Hello, usual.Hello), cmp.Or(t.Refresh, usual.Refresh), cmp.Or(t.HoldDown, usual.HoldDown)
@@ -113,11 +146,15 @@ func (o *linkStateOptions) session(cmd *cobra.Command, name string, usual linkst
 	t.ReportDelay = cmp.Or(t.ReportDelay, 2*t.Report)
 	scale := console.Scale{Decimals: linkstate.Decimals, Max: console.Cost(linkstate.MaxWeight)}
 	c := &console.Console{Name: name, Names: names, Scale: scale, Period: t.Hello, Verbose: o.verbose}
+	config := linkstate.Config{Name: name, Timers: t}
+	if o.acceptStrangers {
+		config.LocateStranger = locateStranger(names, port)
+	}
 	return session{
 		console: c, commands: console.LinkStateCommands, keyFile: o.keyFile,
 		start: func(now time.Time, send node.Send) (console.Router, error) {
 			form := console.LinkStateForm{Names: names, Scale: scale, Unit: 1, Port: port}
-			return console.NewLinkState(now, linkstate.Config{Name: name, Timers: t}, form, send, c.Handle)
+			return console.NewLinkState(now, config, form, send, c.Handle)
 		},
 	}
 }

@@ -31,6 +31,9 @@ func (o *linkStateOptions) runSite(cmd *cobra.Command, site linkstate.Site, usua
 	}
 	s := o.session(cmd, site.Name, usual, names, 0)
 	s.link = func(r console.Router, now time.Time) error {
+		for _, note := range site.Notes {
+			s.console.Out.Log(note)
+		}
 		for _, link := range site.Links {
 			peer, err := names.Resolve(link.To)
 			if err = cmp.Or(err, r.Add(now, peer, console.Cost(link.Cost))); err != nil {
@@ -42,7 +45,7 @@ func (o *linkStateOptions) runSite(cmd *cobra.Command, site linkstate.Site, usua
 	channel := site.Places[site.Name].Channel
 	if channel == "" {
 		if o.redis != "" {
-			return fmt.Errorf("--redis needs channels in %s, which has hosts and ports", o.names)
+			return fmt.Errorf("--redis needs channels in %s, which has hosts and ports", cmp.Or(o.names, o.topo))
 		}
 		s.banner = fmt.Sprintf("Routing by link state on %s.", self.Addr)
 		s.listen = onUDP(self.Addr)
@@ -67,9 +70,13 @@ func redisOptions(server linkstate.Server, url string) (*redis.Options, error) {
 			// The library's message would quote the password.
 			return nil, errors.New("--redis is not a URL such as redis://host:6379, or rediss://host:6379 for TLS")
 		}
-		server.Password = "" // It is for another server.
 	}
 	options.Password = cmp.Or(options.Password, os.Getenv("REDIS_PASSWORD"), server.Password)
+	options.Username = cmp.Or(options.Username, server.Username)
+	if options.Username != "" && options.Password == "" {
+		// The library logs in only with a password, and a user who has none may give any.
+		options.Password = "none"
+	}
 	return options, nil
 }
 

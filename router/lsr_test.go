@@ -80,3 +80,31 @@ func TestAWrongLinkStateCallSaysWhatToDo(t *testing.T) {
 	Equal(t, p.exitCode(), 2)
 	Equal(t, strings.Contains(p.log.String(), "hunter2"), false)
 }
+
+func TestAConfigWithoutAFirstLineAndAnAcceptedStranger(t *testing.T) {
+	t.Parallel()
+	portA, portB := FreePort(t), FreePort(t)
+	a := start(t, "lsr", "A", portA, writeFile(t, "a", "0\n"), "--accept-strangers")
+	b := start(t, "lsr", "B", portB, writeFile(t, "b", fmt.Sprint("1\nA 2.5 ", portA)))
+	a.hasRoutes(`{"B":{"cost":2.5,"via":["B"]}}`)
+	b.hasRoutes(`{"A":{"cost":2.5,"via":["A"]}}`)
+	refused(t, 2, `"127.0.1"`, "lsr", "127.0.1", 2, writeFile(t, "a", "0\n"))
+}
+
+func TestAStrangerIsAcceptedAtItsAddress(t *testing.T) {
+	t.Parallel()
+	port := FreePort(t)
+	first := start(t, "lsr", "@1", 0.25, port, "--accept-strangers")
+	start(t, "lsr", "@2", 0.25, port).say("add @1 4")
+	first.hasRoutes(`{"@2":{"cost":4,"via":["@2"]}}`)
+}
+
+func TestUnevenTopoAndNamesAreLoggedAndWork(t *testing.T) {
+	t.Parallel()
+	topo := writeFile(t, "t", `{"config":{"A":["B","Z"],"B":[]}}`)
+	names := writeFile(t, "n", fmt.Sprintf(`{"type":"name","config":{"A":["@1",%d],"B":["@2",%[1]d]}}`, FreePort(t)))
+	a, b := start(t, "lsr", "--id", "A", "--topo", topo, "--names", names), start(t, "lsr", "--id", "B", "--topo", topo, "--names", names)
+	a.logs(`has no entry for "Z"`)
+	b.logs(`only "A" lists the link to "B"`)
+	b.hasRoutes(`{"A":{"cost":1,"via":["A"]}}`)
+}

@@ -10,9 +10,14 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime"
+	"slices"
 	"strings"
+	"syscall"
 	"testing"
+
+	"github.com/redis/go-redis/v9"
 
 	. "udprip/internal/testkit"
 )
@@ -94,4 +99,87 @@ func TestRedisOverTLS(t *testing.T) {
 	start(t, onRedis(t, "C", url)...).logs("certificate signed by unknown authority")
 	prepare(t, onRedis(t, "B", url)...).withEnv("SSL_CERT_FILE=" + path).start()
 	prepare(t, onRedis(t, "A", url)...).withEnv("SSL_CERT_FILE=" + path).start().hasRoutes(`{"B":{"cost":1,"via":["B"]}}`)
+}
+
+// redisWith starts a server, and returns it with its address.
+func redisWith(t *testing.T, args ...any) (*process, string) {
+	port := freeTCPPort(t)
+	return startRedis(t, append([]any{"--port", port}, args...)...), fmt.Sprint("127.0.0.1:", port)
+}
+
+func adminOf(t *testing.T, addr string) *redis.Client {
+	admin := redis.NewClient(&redis.Options{Addr: addr})
+	t.Cleanup(func() { admin.Close() })
+	return admin
+}
+
+func TestAFailedPublishIsLoggedOnce(t *testing.T) {
+	t.Parallel()
+	_, addr := redisWith(t, "--maxclients", 1)
+	a := start(t, onRedis(t, "A", "redis://"+addr, "--hello", 0.02)...)
+	a.logs(`cannot publish to "net.B": `)
+	a.await("ten failures", func() bool { return regexp.MustCompile(`"send_errors":\d\d`).MatchString(a.ask("stats --json")) })
+	lines := strings.Split(strings.TrimSpace(a.log.String()), "\n")
+	for i, line := range lines { // The server's own words may or may not arrive before it hangs up.
+		Contains(t, line, "max", "clients")
+		Equal(t, slices.Index(lines, line), i)
+	}
+}
+
+func TestEachNewCauseOfAnOutageIsLogged(t *testing.T) {
+	t.Parallel()
+	port := freeTCPPort(t)
+	a := start(t, onRedis(t, "A", fmt.Sprint("redis://127.0.0.1:", port))...)
+	a.logs("connection refused")
+	startRedis(t, "--port", port, "--requirepass", "secret")
+	a.logs("check the password")
+	Equal(t, strings.Count(a.log.String(), "connection refused"), 1)
+}
+
+func TestAUserWithFewRights(t *testing.T) {
+	t.Parallel()
+	_, addr := redisWith(t)
+	admin := adminOf(t, addr)
+	for user, password := range map[string]string{"ann": ">secret", "bob": "nopass"} {
+		Must(t, admin.Do(t.Context(), "acl", "setuser", user, "on", password, "+publish", "+subscribe", "resetchannels", "&net.B", "&net.C").Err())
+	}
+	names := writeFile(t, "n", `{"port":1,"username":"ann","pwd":"secret","config":{"A":"net.A","B":"net.B","C":"net.C"}}`)
+	b := start(t, onRedis(t, "B", "redis://"+addr, "--names", names, "--hello", 100, "--dead", 400)...)
+	b.logs(`cannot publish to "net.A": NOPERM`)
+	Contains(t, b.ask("stats --json"), `"send_errors":1,`) // The hello to C was in the same batch.
+	asBob := func(name string) *process {
+		p := prepare(t, onRedis(t, name, "")...)
+		p.cmd.Args[len(p.cmd.Args)-1] = "redis://bob@" + addr // prepare would expand the @.
+		return p.start()
+	}
+	asBob("A").logs(`cannot subscribe to "net.A"`)
+	asBob("C").hasRoutes(`{"B":{"cost":1,"via":["B"]}}`)
+}
+
+func TestAQuietServerIsProbedWithoutPing(t *testing.T) {
+	t.Parallel()
+	_, addr := redisWith(t)
+	admin := adminOf(t, addr)
+	Must(t, admin.Do(t.Context(), "acl", "setuser", "default", "-ping").Err())
+	a := start(t, onRedis(t, "A", "redis://"+addr)...)
+	a.await("the probe", func() bool {
+		return strings.Contains(admin.Info(t.Context(), "commandstats").Val(), "cmdstat_subscribe:calls=2,")
+	})
+	Contains(t, a.ask("stats --json"), `"reconnects":0`)
+	Equal(t, a.log.String(), "")
+}
+
+// The URL has the library wait an hour, so an exit that waited for it would never come.
+func TestQuitDoesNotWaitForAFrozenServer(t *testing.T) {
+	t.Parallel()
+	server, addr := redisWith(t)
+	url := "redis://" + addr + "?read_timeout=1h&dial_timeout=1h"
+	a, b := start(t, onRedis(t, "A", url)...), start(t, onRedis(t, "B", url)...)
+	a.hasRoutes(`{"B":{"cost":1,"via":["B"]}}`)
+	Must(t, server.cmd.Process.Signal(syscall.SIGSTOP))
+	late := start(t, onRedis(t, "C", url)...)
+	late.hasRoutes("{}")
+	for _, p := range []*process{a, b, late} {
+		Equal(t, p.say("quit").exitCode(), 0)
+	}
 }

@@ -29,12 +29,16 @@ const (
 	retryLongest  = 3200 * time.Millisecond
 	// holdTime is the longest that a message of ours waits for a route.
 	holdTime = time.Second
+	// answerTime is how long an echo of ours expects its reply.
+	answerTime = 3 * time.Second
 
 	// An LSA with the lastSeq outranks others only for lastSeqLife.
 	lastSeq     = math.MaxUint32
 	lastSeqLife = time.Second
 
 	helloTTL = 5
+	// An ack goes one hop, but a router that overhears it on Redis warns of a ttl of 1.
+	ackTTL   = 5
 	leastTTL = 16
 	pathSize = 3
 )
@@ -50,7 +54,8 @@ const (
 	maxNames   = 4 * maxLSAs
 	maxIDs     = 8192
 	maxTrace   = 2048
-	maxHints   = 256
+	// maxStrangers bounds both those adopted and those remembered for hints.
+	maxStrangers = 256
 	// ackSize keeps an acknowledgement within an Ethernet frame.
 	ackSize = 1000
 )

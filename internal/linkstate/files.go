@@ -21,6 +21,8 @@ type Site struct {
 	Places map[string]Place
 	// Server is the Redis server, if the places are channels.
 	Server Server
+	// Notes are what the user should know of how the files were read.
+	Notes []string
 }
 
 // Place is a Redis channel, or else a UDP host and port.
@@ -32,28 +34,38 @@ type Place struct {
 // Server is a Redis server.
 type Server struct {
 	Place
-	Password string
+	Username, Password string
 }
 
 var loopback = netip.AddrFrom4([4]byte{127, 0, 0, 1}).String()
 
 // ReadConfig reads a file of the router's name and port, the number of its
 // neighbors, and the name, cost and port of each.
-func ReadConfig(path string) (Site, error) {
+func ReadConfig(path string) (Site, error) { return readConfig(path, Site{Places: map[string]Place{}}) }
+
+// ReadConfigOf is ReadConfig for a file that may lack the router's name and port.
+func ReadConfigOf(name, port, path string) (Site, error) {
+	site := Site{Name: name, Places: map[string]Place{}}
+	if err := site.addPort(name, port); err != nil {
+		return site, err
+	}
+	return readConfig(path, site)
+}
+
+func readConfig(path string, site Site) (Site, error) {
 	file, err := textfile.Read(path)
 	if err != nil {
 		return Site{}, err
 	}
-	site := Site{Places: map[string]Place{}}
-	count, countLine := 0, 0
+	count, countLine, named := 0, 0, false
 	for number, line := range file.Lines {
 		fields, err := words.Split(line, "")
 		switch {
 		case err != nil || len(fields) == 0:
 		case site.Name == "" && len(fields) != 2:
-			err = errors.New(`the first line is the router's name and port, as in "A 5000"`)
-		case site.Name == "":
-			site.Name, err = fields[0], site.addPort(fields[0], fields[1])
+			err = errors.New(`the first line is the router's name and port, as in "A 5000"; a file without it starts as: router lsr A 5000 FILE`)
+		case !named && countLine == 0 && len(fields) == 2:
+			named, err = true, site.setOwn(fields[0], fields[1])
 		case countLine == 0:
 			if count, err = strconv.Atoi(fields[0]); err != nil || len(fields) > 1 {
 				err = fmt.Errorf("%s is not the number of neighbors", display.Quote(line))
@@ -79,6 +91,23 @@ func ReadConfig(path string) (Site, error) {
 	return site, nil
 }
 
+// setOwn takes a config's first line, which must agree with the command line.
+func (s *Site) setOwn(name, portText string) error {
+	if s.Name == "" {
+		s.Name = name
+		return s.addPort(name, portText)
+	}
+	port, err := parsePort(portText)
+	if own := s.Places[s.Name].Port; err == nil && (name != s.Name || port != own) {
+		return fmt.Errorf("this file is for %s on port %d, but the command says %s on port %d", display.Quote(name), port, display.Quote(s.Name), own)
+	}
+	return err
+}
+
+func (s *Site) note(format string, args ...any) {
+	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
+}
+
 func (s *Site) addLink(name, costText string) error {
 	weight, isNumber := words.Decimal(costText)
 	cost, ok := costOf(weight)
@@ -90,8 +119,11 @@ func (s *Site) addLink(name, costText string) error {
 	case slices.ContainsFunc(s.Links, func(l Link) bool { return l.To == name }):
 		return fmt.Errorf("the neighbor %s is listed twice", display.Quote(name))
 	}
+	if err := CheckName(name); err != nil {
+		return err
+	}
 	s.Links = append(s.Links, Link{name, cost})
-	return CheckName(name)
+	return nil
 }
 
 // parsePort also takes 5000.0, as a program may write it.

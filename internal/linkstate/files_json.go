@@ -4,102 +4,19 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/go-json-experiment/json/jsontext"
 
 	"udprip/internal/display"
 	"udprip/internal/jsonwire"
 	"udprip/internal/textfile"
 )
 
-// ReadTopology reads what a topo file and a names file say about one router.
-func ReadTopology(name, topoPath, namesPath string) (Site, error) {
-	site := Site{Name: name, Places: map[string]Place{}, Server: Server{Place: Place{Host: loopback, Port: 6379}}}
-	var routers []string
-	err := readJSON(topoPath, "topo", nil, func(f *jsonFile, router string) error {
-		if routers = append(routers, router); router == name {
-			return site.readLinks(f)
-		}
-		_, err := f.text()
-		return err
-	})
-	if err == nil && !slices.Contains(routers, name) {
-		err = &textfile.Error{File: topoPath, Err: fmt.Errorf(`"config" has no router %s%s`, display.Quote(name), display.Suggest(name, routers))}
-	}
-	if err != nil {
-		return site, err
-	}
-	if err := readJSON(namesPath, "names", site.Server.set, site.readPlace); err != nil {
-		return site, err
-	}
-	for _, link := range append([]Link{{To: name}}, site.Links...) {
-		place, found := site.Places[link.To]
-		switch {
-		case !found:
-			err = fmt.Errorf(`"config" has no entry for %s%s`, display.Quote(link.To), display.Suggest(link.To, slices.Sorted(maps.Keys(site.Places))))
-		case (place.Channel == "") != (site.Places[name].Channel == ""):
-			err = fmt.Errorf("of %s and %s, only one has a channel; give all a channel, or all a host and port", display.Quote(name), display.Quote(link.To))
-		}
-		if err != nil {
-			return site, &textfile.Error{File: namesPath, Err: err}
-		}
-	}
-	return site, nil
-}
-
-func (s *Site) readLinks(f *jsonFile) error {
-	switch f.Peek() {
-	case '[':
-		return f.Items(func(item jsontext.Value) error { return s.addLink(jsonwire.Text(item), "1") })
-	case '{':
-		return f.Members(func(name []byte) error {
-			cost, err := f.text()
-			return cmp.Or(err, s.addLink(string(name), cost))
-		})
-	}
-	_, err := f.text()
-	return cmp.Or(err, errors.New(`neighbors are a list such as ["B"] or an object such as {"B": 2}`))
-}
-
-func (s *Site) readPlace(f *jsonFile, router string) error {
-	var entry Server
-	var err error
-	if f.Peek() == '"' {
-		entry.Channel, err = f.text()
-	} else {
-		err = f.object(func(key string) error {
-			value, err := f.text()
-			return cmp.Or(err, entry.set(key, value))
-		})
-	}
-	switch {
-	case err != nil:
-		return err
-	case entry.Channel != "":
-		return s.addPlace(router, Place{Channel: entry.Channel})
-	case entry.Host == "" || entry.Port == 0:
-		return fmt.Errorf(`%s needs a "channel", or a "host" and a "port"`, display.Quote(router))
-	}
-	return s.addPlace(router, entry.Place)
-}
-
-func (s *Server) set(key, value string) (err error) {
-	switch {
-	case value == "null":
-	case key == "channel":
-		s.Channel = value
-	case key == "host":
-		s.Host = value
-	case key == "port":
-		s.Port, err = parsePort(value)
-	case key == "password" || key == "pwd":
-		s.Password = value
-	}
-	return err
+// errorAt is a fault that lies before the place up to which a file has been read.
+type errorAt struct {
+	error
+	offset int
 }
 
 type jsonFile struct{ jsonwire.Reader }
@@ -121,9 +38,9 @@ func (f *jsonFile) object(read func(key string) error) error {
 	return f.Members(func(key []byte) error { return read(strings.ToLower(string(key))) })
 }
 
-// readJSON reads {"type": kind, "config": {…}}. It passes the other fields to
+// readJSON reads {"type": one of types, "config": {…}}. It passes the other fields to
 // set, if there is one, and each router of the config to read.
-func readJSON(path, kind string, set func(key, value string) error, read func(f *jsonFile, router string) error) error {
+func readJSON(path string, types []string, set func(key, value string) error, read func(f *jsonFile, router string) error) error {
 	file, err := textfile.Read(path)
 	if err != nil {
 		return err
@@ -144,8 +61,8 @@ func readJSON(path, kind string, set func(key, value string) error, read func(f 
 		}
 		value, err := f.text()
 		switch {
-		case err == nil && key == "type" && !slices.Contains([]string{kind, "", "null"}, strings.ToLower(strings.TrimSpace(value))):
-			return fmt.Errorf(`the "type" is %s, but a %q file belongs here`, display.Quote(value), kind)
+		case err == nil && key == "type" && !slices.Contains(append([]string{"", "null"}, types...), strings.ToLower(strings.TrimSpace(value))):
+			return fmt.Errorf(`the "type" is %s, but a %q file belongs here`, display.Quote(value), types[0])
 		case err == nil && set != nil:
 			return set(key, value)
 		}
@@ -153,7 +70,11 @@ func readJSON(path, kind string, set func(key, value string) error, read func(f 
 	})
 	if invalid, ok := errors.AsType[jsonwire.SyntaxError](err); ok {
 		return file.Errorf(file.LineAt(min(int(invalid), len(file.Text))), "this is not valid JSON; look for a missing comma, quote or bracket")
-	} else if err != nil {
+	}
+	if earlier, ok := errors.AsType[errorAt](err); ok {
+		return file.Errorf(file.LineAt(earlier.offset), "%w", earlier.error)
+	}
+	if err != nil {
 		return file.Errorf(file.LineAt(f.Offset()), "%w", err)
 	}
 	return nil
@@ -162,17 +83,19 @@ func readJSON(path, kind string, set func(key, value string) error, read func(f 
 const quoted = `"(?:[^"\\\n]|\\.)*"`
 
 var (
-	untidy    = regexp.MustCompile(quoted + `|'[^'\n]*'|[“‘][^”’\n]*[”’]|(?:#|//).*|\p{Z}`)
+	untidy    = regexp.MustCompile(quoted + `|'[^'\n]*'|[“‘][^”’\n]*[”’]|(?:#|//).*|\p{Z}|NaN|-?Infinity`)
 	lastComma = regexp.MustCompile(quoted + `|,\s*[\]}]`)
 )
 
 // tidyJSON makes JSON of what people write for it: comments, other quotes, odd
-// spaces and a comma after the last item. Lines keep their numbers.
+// spaces, Python's NaN and Infinity, and a comma after the last item. Lines keep their numbers.
 func tidyJSON(text string) string {
 	text = untidy.ReplaceAllStringFunc(text, func(match string) string {
 		switch runes := []rune(match); runes[0] {
 		case '"':
 			return match
+		case 'N', 'I', '-':
+			return `"` + match + `"`
 		case '\'', '“', '‘':
 			return string(jsonwire.AppendString(nil, string(runes[1:len(runes)-1])))
 		}

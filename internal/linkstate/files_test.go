@@ -65,11 +65,73 @@ func TestBadTopoAndNamesNameThePlace(t *testing.T) {
 		{"{\"config\":{\n\"A\":{\"B\":-1}}}", goodNames, `t:2: the cost "-1"`},
 		{`{"config":{"A":[],"A":[]}}`, goodNames, `"A" is listed twice`},
 		{`{"config":{"a":[]}}`, goodNames, `t: "config" has no router "A"`},
-		{goodTopo, `{"config":{"A":"x"}}`, `n: "config" has no entry for "B"`},
-		{goodTopo, "{\"config\":{\n\"A\":{\"port\":1}}}", `n:2: "A" needs a "channel"`},
+		{goodTopo, `{"config":{"B":"x"}}`, `n: "config" has no entry for "A"`},
+		{goodTopo, `{"config":{"A":["h"]}}`, `is not a host and a port`},
+		{"{\"config\":{\"A\":{\n\"B\":NaN,\n\"C\":1}}}", goodNames, `t:2: the cost "NaN"`},
+		{goodTopo, "{\"config\":{\n\"A\":{\"host\":\"h\"}}}", `n:2: "A" needs a "channel"`},
 		{goodTopo, `{"config":{"A":"x","B":{"host":"h","port":1}}}`, "only one has a channel"},
 	} {
 		_, err := ReadTopology("A", saved(t, "t", c[0]), saved(t, "n", c[1]))
 		Fails(t, err, c[2])
+	}
+}
+
+func TestAConfigMayLackItsFirstLine(t *testing.T) {
+	want, err := ReadConfig(saved(t, "a", "A 5000\n1\nB 2 5001"))
+	Must(t, err)
+	for _, text := range []string{"1\nB 2 5001", "A 5000\n1\nB 2 5001"} {
+		site, err := ReadConfigOf("A", "5000", saved(t, "a", text))
+		Must(t, err)
+		Equal(t, site, want)
+	}
+	_, err = ReadConfigOf("C", "5002", saved(t, "a", "A 5000\n1\nB 2 5001"))
+	Fails(t, err, `a:1: this file is for "A" on port 5000, but the command says "C" on port 5002`)
+	_, err = ReadConfig(saved(t, "a", "1\nB 2 5001"))
+	Fails(t, err, "router lsr A 5000 FILE")
+}
+
+func TestEveryFormOfPlaceIsRead(t *testing.T) {
+	const (
+		withPorts  = `{"type":"topo","config":{"A":{"port":1,"neighbors":["B"]},"B":{"neighbors":{"A":1},"port":2}}}`
+		withPlaces = `{"config":{"A":{"port":1,"neighbors":{"B":["127.0.0.1",2]}}}}`
+	)
+	both := saved(t, "both", strings.Replace(withPorts, "topo", "names", 1))
+	for _, paths := range [][2]string{
+		{saved(t, "t", goodTopo), saved(t, "n", `{"type":"name","config":{"A":["127.0.0.1",1],"B":["127.0.0.1","2"]}}`)},
+		{saved(t, "t", goodTopo), both},
+		{saved(t, "t", withPorts), saved(t, "n", `{"config":{"A":{"port":1}}}`)},
+		{saved(t, "t", withPorts), ""},
+		{saved(t, "t", withPlaces), ""},
+		{both, both},
+	} {
+		site, err := ReadTopology("A", paths[0], paths[1])
+		Must(t, err)
+		Equal(t, site.Links, []Link{{"B", Unit}})
+		Equal(t, site.Places, map[string]Place{"A": {Host: "127.0.0.1", Port: 1}, "B": {Host: "127.0.0.1", Port: 2}})
+		Equal(t, site.Notes, nil)
+	}
+	_, err := ReadTopology("A", saved(t, "t", goodTopo), "")
+	Fails(t, err, "give a names file with --names")
+}
+
+func TestUnevenFilesGiveLinksAndNotes(t *testing.T) {
+	for _, c := range []struct {
+		config, router string
+		links          []Link
+		note           string
+	}{
+		{`"A":{"B":3},"B":[]`, "A", []Link{{"B", 3 * Unit}}, `t: only "A" lists the link to "B"; it counts for both`},
+		{`"A":{"B":3},"B":[]`, "B", []Link{{"A", 3 * Unit}}, `t: only "A" lists the link to "B"; it counts for both`},
+		{`"A":{"B":3}`, "B", []Link{{"A", 3 * Unit}}, `only "A" lists`},
+		{`"A":{"B":3}`, "A", []Link{{"B", 3 * Unit}}, ""},
+		{`"A":{"B":Infinity},"B":[]`, "B", nil, `only "A" lists is left out: the cost "Infinity"`},
+		{`"A":["Z","B"],"B":["A"],"Z":["A"]`, "A", []Link{{"B", Unit}}, `n: a link is left out, for "config" has no entry for "Z"`},
+		{`"A":["Z","B"],"B":["A"],"Z":7`, "B", []Link{{"A", Unit}}, ""},
+	} {
+		site, err := ReadTopology(c.router, saved(t, "t", `{"config":{`+c.config+`}}`), saved(t, "n", goodNames))
+		Must(t, err)
+		Equal(t, site.Links, c.links)
+		Equal(t, len(site.Notes), min(1, len(c.note)))
+		Contains(t, strings.Join(site.Notes, ""), c.note)
 	}
 }

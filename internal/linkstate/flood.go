@@ -3,6 +3,7 @@ package linkstate
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"time"
 
 	"udprip/internal/jsonwire"
@@ -162,16 +163,17 @@ func (r *Router) sendAcks() {
 
 func (r *Router) sendAck(n *neighbor) {
 	n.acks[0] = '{'
-	p := packet{kind: kindAck, from: r.db.names[self], to: r.db.names[n.id], ttl: 1, id: r.newID(), payload: append(n.acks, '}')}
+	p := packet{kind: kindAck, from: r.db.names[self], to: r.db.names[n.id], ttl: ackTTL, id: r.newID(), payload: append(n.acks, '}')}
 	r.transmit(n, p.append(r.scratch[:0]))
 	n.acks = n.acks[:0]
 }
 
 var errAck = errors.New("an ack needs {origin: [seq, checksum]}")
 
-func (r *Router) receiveAck(p *packet) error {
+func (r *Router) receiveAck(from netip.AddrPort, p *packet) error {
 	n := r.neighbor(p.from)
-	if n == nil || !n.Up {
+	forAnother := p.to != nil && string(p.to) != r.config.Name
+	if n == nil || !n.Up || !mayBeAt(n.Addr, from) || forAnother {
 		r.stats.ignored++
 		return nil
 	}

@@ -13,7 +13,7 @@ func TestHelloAndLSAOnTheWire(t *testing.T) {
 	r := newRig(t, calm, "B", "C")
 	Must(t, r.Add(r.now, "C", addrOf("C"), 6*Unit+Unit/2))
 	r.wait(time.Second)
-	Equal(t, r.last("B", "hello"), `{"proto":"lsr","type":"hello","from":"A","to":"broadcast","ttl":5,"headers":{"msg_id":"…","path":[],…},"payload":""}`)
+	Equal(t, r.last("B", "hello"), `{"proto":"lsr","type":"hello","from":"A","to":"broadcast","ttl":5,"headers":{"msg_id":"…","path":[],…,"ts":1700000000.000},"payload":""}`)
 	Equal(t, r.last("B", "info"), `{"proto":"lsr","type":"info","from":"A","to":"broadcast","ttl":16,"headers":{"msg_id":"…","seq":2,"path":["A"],…,"age_ms":0},`+
 		`"payload":"{\"origin\":\"A\",\"seq\":2,\"neighbors\":{\"B\":1,\"C\":6.5},\"ts\":1700000000.020}"}`)
 }

@@ -14,7 +14,7 @@ func (r *Router) Send(now time.Time, dest, text string) error {
 
 // Echo asks dest for an answer, which is an Echoed event.
 func (r *Router) Echo(now time.Time, dest string) error {
-	return r.start(now, r.newPacket(kindEcho, dest, []byte(`"echo"`)), r.learningUntil)
+	return r.start(now, r.newPacket(kindEcho, dest, []byte(echoPayload)), r.learningUntil)
 }
 
 // Trace starts a trace, which ends in a Traced or an Absent event.
@@ -51,10 +51,29 @@ func (r *Router) pass(now time.Time, p *packet) bool {
 		return true
 	}
 	n := r.pickNextHop(p.to)
-	if p.ttl = r.fullTTL(); n != nil {
-		r.transmit(n, p.append(r.scratch[:0]))
+	if n == nil && p.kind == kindEchoReply {
+		n = r.plainNeighbor()
 	}
-	return n != nil
+	if n == nil {
+		return false
+	}
+	p.ttl = r.fullTTL()
+	if p.kind == kindEcho {
+		r.noteQuestion(now, p)
+	}
+	r.transmit(n, p.append(r.scratch[:0]))
+	return true
+}
+
+// plainNeighbor returns a live neighbor that does not acknowledge, or nil. Such a router
+// does not share its database when we restart, so it may know a way that we do not.
+func (r *Router) plainNeighbor() *neighbor {
+	for _, n := range r.neighbors {
+		if n.Up && !n.Acks {
+			return n
+		}
+	}
+	return nil
 }
 
 func (r *Router) giveUp(p *packet) {
@@ -74,7 +93,7 @@ func (r *Router) receiveRouted(now time.Time, p *packet) {
 	}
 	t := traceOf(p)
 	if t != nil && p.kind == kindEcho {
-		t.visit(p.path, r.config.Name)
+		t.visit(p, r.config.Name)
 		p.payload = t.payload()
 	}
 	if string(p.to) == r.config.Name {
@@ -115,21 +134,14 @@ func (r *Router) isRepeat(p *packet) bool {
 
 func (r *Router) deliver(now time.Time, p *packet) {
 	r.stats.delivered++
-	e := Event{Kind: Delivered, Peer: string(p.from), Text: jsonwire.Text(p.payload)}
-	switch t := traceOf(p); {
-	case p.kind == kindEcho:
+	switch p.kind {
+	case kindEcho:
 		r.answer(now, p)
-		return
-	case p.kind == kindMessage:
-	case t == nil:
-		e.Kind = Echoed
-	case t.Destination != e.Peer:
-		e.Kind, e.Target, e.Path = Absent, t.Destination, t.Routers
+	case kindEchoReply:
+		r.config.Notify(r.readReply(now, p))
 	default:
-		t.visit(nil, e.Peer) // Another's router only echoes.
-		e.Kind, e.Path, e.Text = Traced, t.Routers, jsonwire.Text(t.payload())
+		r.config.Notify(Event{Kind: Delivered, Peer: string(p.from), Text: jsonwire.Text(p.payload)})
 	}
-	r.config.Notify(e)
 }
 
 // answer may have to wait: a question can outrun the LSA that brings the way back.

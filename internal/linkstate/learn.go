@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/netip"
 	"time"
 
 	"udprip/internal/jsonwire"
@@ -12,9 +13,13 @@ import (
 
 var errFull = fmt.Errorf("the database is full at %d LSAs or %d names", maxLSAs, maxNames)
 
-// receiveLSA handles an info that a neighbor passed on. If n is nil, it is not
-// known who did.
-func (r *Router) receiveLSA(now time.Time, n *neighbor, p *packet) error {
+func (r *Router) receiveLSA(now time.Time, from netip.AddrPort, p *packet) error {
+	n, isNeighbor := r.sender(from, p) // n is nil if we cannot tell which.
+	if !isNeighbor {
+		r.stats.ignored++
+		r.warnOfStrangeLSA(from, p)
+		return nil
+	}
 	r.stats.lsasReceived++
 	origin, stored := r.db.find(p.from)
 	// Most copies are repeats, and their headers suffice to tell.
@@ -93,6 +98,9 @@ func (r *Router) accept(now time.Time, from *neighbor, p *packet, a advert) {
 	l.path = append(l.path, r.db.names[self])
 	r.install(now, origin, l, "LSA from")
 	for _, n := range r.neighbors {
+		if n.id == origin {
+			r.priceAdopted(now, n)
+		}
 		switch {
 		case n != from && n.id == origin && n.Acks: // It takes over if this is not its own.
 			r.offer(now, n, origin, share)

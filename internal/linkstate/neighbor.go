@@ -24,6 +24,9 @@ type Neighbor struct {
 type neighbor struct {
 	Neighbor
 	id id
+	// adopted is set for a stranger that its own hello made a neighbor.
+	adopted   bool
+	helloFrom netip.AddrPort
 	// An epoch changes when a router has lost its side of the link, by a restart
 	// or a silence, and so needs the whole database.
 	epoch, peerEpoch uint32
@@ -55,7 +58,8 @@ func (r *Router) Add(now time.Time, name string, addr netip.AddrPort, weight Cos
 		r.renewEpoch(now, n)
 	}
 	n := r.neighbors[i]
-	if n.Weight = weight; addr.IsValid() {
+	n.Weight, n.adopted = weight, false
+	if addr.IsValid() {
 		n.Addr = addr
 	}
 	if r.learningUntil = now.Add(holdTime); n.Up {
@@ -81,7 +85,7 @@ func (r *Router) Del(now time.Time, name string) error {
 	if !known {
 		return fmt.Errorf("%s is not a neighbor", name)
 	}
-	r.neighbors, r.unhinted[name] = slices.Delete(r.neighbors, i, i+1), true
+	r.neighbors, r.deleted[name] = slices.Delete(r.neighbors, i, i+1), true
 	r.linksChanged(now, cause{"del", name})
 	r.reroute(now) // No route may outlive its next hop.
 	return nil
@@ -107,46 +111,36 @@ func (r *Router) neighbor(name []byte) *neighbor {
 	return nil
 }
 
-// sender returns the neighbor that passed a packet on, or nil.
-func (r *Router) sender(from netip.AddrPort, p *packet) *neighbor {
-	if i := slices.IndexFunc(r.neighbors, func(n *neighbor) bool { return n.Addr == from }); i >= 0 {
-		return r.neighbors[i]
-	}
-	if len(p.path) > 0 {
-		return r.neighbor(p.path[len(p.path)-1])
-	}
-	return r.neighbor(p.from)
-}
-
 func (r *Router) renewEpoch(now time.Time, n *neighbor) {
 	n.epoch, n.greet = max(1, r.random.Uint32()), true
 	r.alarms.greet.NoLaterThan(now)
 }
 
-func (r *Router) sendHellos(toAll bool) {
+func (r *Router) sendHellos(now time.Time, toAll bool) {
 	for _, n := range r.neighbors {
 		if n.greet || toAll {
 			n.greet = false
-			hello := packet{kind: kindHello, from: []byte(r.config.Name), to: broadcast, ttl: helloTTL, id: r.newID(), epoch: n.epoch, payload: []byte(`""`)}
+			hello := packet{
+				kind: kindHello, from: r.db.names[self], to: broadcast, ttl: helloTTL, id: r.newID(),
+				epoch: n.epoch, stamp: stampOf(now), payload: []byte(`""`),
+			}
 			r.transmit(n, hello.append(r.scratch[:0]))
 		}
 	}
 }
 
 func (r *Router) receiveHello(now time.Time, from netip.AddrPort, p *packet) {
-	n, ip := r.neighbor(p.from), from.Addr()
+	n := r.neighbor(p.from)
+	if n == nil {
+		n = r.admit(now, string(p.from), from)
+	}
 	switch {
 	case n == nil:
 		r.stats.ignored++
-		if name := string(p.from); !r.unhinted[name] && len(r.unhinted) < maxHints && name != r.config.Name {
-			r.unhinted[name] = true
-			r.config.Notify(Event{Kind: Stranger, Peer: name})
-		}
 		return
-	// On one host, an unbound socket sends from 127.0.0.1.
-	case ip.IsValid() && ip != n.Addr.Addr() && (!ip.IsLoopback() || !n.Addr.Addr().IsLoopback()):
+	case !mayBeAt(n.Addr, from):
 		r.stats.ignored++
-		r.warn("ignored a hello in the name of %s that came from %s", n.Name, ip)
+		r.warn("ignored a hello in the name of %s that came from %s", n.Name, from.Addr())
 		return
 	}
 	if !n.Up || n.peerEpoch != p.epoch {
@@ -158,7 +152,7 @@ func (r *Router) receiveHello(now time.Time, from netip.AddrPort, p *packet) {
 		r.alarms.greet.NoLaterThan(now)
 		r.shareDatabase(now, n)
 	}
-	n.Heard = now
+	n.Heard, n.helloFrom = now, from
 	r.alarms.expiry.NoLaterThan(now.Add(r.config.Dead))
 	if !n.Up {
 		n.Up = true
@@ -181,4 +175,5 @@ func (r *Router) expireSilent(now time.Time) {
 			r.linksChanged(now, cause{"silence of", n.Name})
 		}
 	}
+	r.neighbors = slices.DeleteFunc(r.neighbors, func(n *neighbor) bool { return n.adopted && !n.Up })
 }

@@ -15,6 +15,18 @@ type origination struct {
 	wrapAt time.Time
 }
 
+// seqEpoch is when seqByClock begins to count.
+var seqEpoch = time.Date(2026, 1, 1, 0, 0, 0, 0, time.UTC)
+
+// seqByClock is the number from which a router counts its LSAs. It grows as fast as
+// a router can issue them, so one that was down for a gatherTime outranks its earlier life
+// even if no neighbor corrects it. It has 31 bits, for routers that keep it in a signed integer.
+func seqByClock(now time.Time) uint32 {
+	return uint32(max(0, now.Sub(seqEpoch)/gatherTime) % (1 << 31))
+}
+
+func stampOf(now time.Time) float64 { return float64(now.UnixMilli()) / 1000 }
+
 func (r *Router) linksChanged(now time.Time, why cause) {
 	r.rerouteSoon(now, why)
 	r.originateSoon(now)
@@ -56,7 +68,7 @@ func (r *Router) issue(now time.Time, neighbors []*neighbor) {
 	default:
 		o.seq, o.wrapAt = 1, time.Time{}
 	}
-	a := advert{origin: r.db.names[self], seq: o.seq, stamp: float64(now.UnixMilli()) / 1000}
+	a := advert{origin: r.db.names[self], seq: o.seq, stamp: stampOf(now)}
 	for _, n := range neighbors {
 		if n.Up {
 			a.links = append(a.links, namedLink{r.db.names[n.id], n.Weight})

@@ -45,6 +45,8 @@ type packet struct {
 	checksum         uint32
 	age              time.Duration
 	epoch            uint32
+	stamp            float64 // When a hello is sent, in seconds.
+	startTTL         uint32  // The ttl with which a trace set out.
 
 	// The fields that we do not know, as JSON members that each begin with a comma.
 	extras, headerExtras []byte
@@ -65,6 +67,14 @@ func (r *Router) newID() []byte {
 
 func (p *packet) passed(name string) bool {
 	return slices.ContainsFunc(p.path, func(hop []byte) bool { return string(hop) == name })
+}
+
+// lastHop is the router that the packet says has passed it on.
+func (p *packet) lastHop() []byte {
+	if len(p.path) == 0 {
+		return p.from
+	}
+	return p.path[len(p.path)-1]
 }
 
 // visit adds a router to the path, which keeps the last three.
@@ -91,6 +101,10 @@ func (p *packet) append(b []byte) []byte {
 		number(`,"age_ms":`, uint64(p.age.Milliseconds()))
 	case kindHello:
 		number(`,"ack_epoch":`, uint64(p.epoch))
+		b = strconv.AppendFloat(append(b, `,"ts":`...), p.stamp, 'f', 3, 64)
+	}
+	if p.startTTL > 0 {
+		number(`,"start_ttl":`, uint64(p.startTTL))
 	}
 	b = append(append(b, `},"payload":`...), p.payload...)
 	return append(append(b, p.extras...), '}')

@@ -135,6 +135,8 @@ func (p *parser) readHeader(name []byte) error {
 		m.age = time.Duration(age) * time.Millisecond
 	case "ack_epoch":
 		m.epoch, _ = whole(value)
+	case "start_ttl":
+		m.startTTL, _ = whole(value)
 	case "path":
 	default:
 		m.headerExtras = appendMember(m.headerExtras, name, p.original(value))

@@ -31,7 +31,11 @@ func addrOf(name string) netip.AddrPort {
 
 // newRig links A to each neighbor at cost 1. One whose name ends in + acknowledges.
 func newRig(t testing.TB, timers Timers, neighbors ...string) *rig {
-	r := &rig{t: t, now: time.Unix(1700000000, 0), out: map[string][]string{}, epochs: map[string]int{}, mute: map[string]bool{}}
+	return newRigAt(t, time.Unix(1700000000, 0), timers, neighbors...)
+}
+
+func newRigAt(t testing.TB, now time.Time, timers Timers, neighbors ...string) *rig {
+	r := &rig{t: t, now: now, out: map[string][]string{}, epochs: map[string]int{}, mute: map[string]bool{}}
 	var err error
 	r.Router, err = New(r.now, Config{Name: "A", Timers: timers, Seed: 1, Notify: func(e Event) { r.events = append(r.events, e) }},
 		func(to netip.AddrPort, datagram []byte) {

@@ -22,6 +22,9 @@ type Config struct {
 	Seed uint64
 	// Notify is told what happens. It must neither block nor use the Router.
 	Notify func(Event)
+	// LocateStranger, if set, makes a neighbor of any router that says hello. It
+	// returns that router's address, or zero if there is none to be had.
+	LocateStranger func(name string, from netip.AddrPort) netip.AddrPort
 }
 
 // Event is something that happened at a Router.
@@ -40,7 +43,7 @@ type EventKind int
 const (
 	Delivered    EventKind = iota // Peer sent Text.
 	Echoed                        // Peer answered an echo.
-	Traced                        // Peer answered a trace with Text, which shows Path.
+	Traced                        // Peer answered a trace with Text, which shows Path; "?" is a hop without a name.
 	Absent                        // Peer has no route to Target; a trace came along Path.
 	RouteChanged                  // Route changed because of Text, which concerns Peer.
 	NeighborUp                    // Peer is heard.
@@ -66,16 +69,17 @@ type Router struct {
 	stats   stats
 
 	neighbors []*neighbor // Sorted by name.
-	// unhinted are the routers whose hellos we ignore in silence.
-	unhinted map[string]bool
-	db       database
-	own      origination
-	table    table
-	alarms   alarms
+	// We ignore the hellos of deleted neighbors, and report each stranger once.
+	deleted, hinted map[string]bool
+	db              database
+	own             origination
+	table           table
+	alarms          alarms
 
 	seen          *simplelru.LRU[string, struct{}]
 	held          node.Waiting[*packet]
 	learningUntil time.Time
+	asked         []question
 
 	parser  parser
 	scratch []byte
@@ -88,11 +92,12 @@ func New(now time.Time, config Config, send node.Send) (*Router, error) {
 	}
 	var seed [32]byte
 	binary.BigEndian.PutUint64(seed[:], cmp.Or(config.Seed, rand.Uint64()))
-	r := &Router{config: config, send: send, entropy: rand.NewChaCha8(seed), unhinted: map[string]bool{}}
+	r := &Router{config: config, send: send, entropy: rand.NewChaCha8(seed), deleted: map[string]bool{}, hinted: map[string]bool{}}
 	r.random = rand.New(r.entropy)
 	r.seen, _ = simplelru.NewLRU[string, struct{}](maxIDs, nil) // The size is positive.
 	r.db.ids = map[string]id{}
 	r.db.intern([]byte(config.Name))
+	r.own.seq = seqByClock(now)
 	r.own.notBefore = now.Add(gatherTime) // The first hellos come together.
 	r.startAlarms(now)
 	return r, nil
@@ -108,9 +113,9 @@ func (r *Router) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
 	case p.kind == kindHello:
 		r.receiveHello(now, from, p)
 	case p.kind == kindInfo:
-		err = r.receiveLSA(now, r.sender(from, p), p)
+		err = r.receiveLSA(now, from, p)
 	case p.kind == kindAck:
-		err = r.receiveAck(p)
+		err = r.receiveAck(from, p)
 	default:
 		r.receiveRouted(now, p)
 	}

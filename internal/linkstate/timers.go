@@ -66,7 +66,8 @@ func (r *Router) Tick(now time.Time) {
 		r.expireSilent(now)
 	}
 	if beat := !now.Before(a.hello); a.greet.Due(now) || beat {
-		if r.sendHellos(beat); beat {
+		r.sendHellos(now, beat)
+		if beat {
 			a.hello = node.NextBeat(a.hello, c.Hello, now)
 		}
 	}

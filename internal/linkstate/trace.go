@@ -2,11 +2,15 @@ package linkstate
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
+	"math"
 	"slices"
 
 	"udprip/internal/jsonwire"
 )
+
+const unnamedHop = "?"
 
 // trace is the payload of an echo that notes its way. The wire has no type for
 // it, and any router passes on and answers an echo.
@@ -25,15 +29,28 @@ func traceOf(p *packet) *trace {
 	return &t
 }
 
-// visit appends a router, after those of the packet's path that did not append
-// themselves.
-func (t *trace) visit(path [][]byte, name string) {
-	last := slices.IndexFunc(path, func(hop []byte) bool { return string(hop) == t.Routers[len(t.Routers)-1] })
-	for _, hop := range path[last+1:] {
+// visit appends the router that a trace has reached. Before it come the routers that
+// only extended the packet's path, and before those, the ones that only lowered its ttl.
+func (t *trace) visit(p *packet, name string) {
+	last := slices.IndexFunc(p.path, func(hop []byte) bool { return string(hop) == t.last() })
+	named := p.path[last+1:]
+	// If the header is lost, leastTTL may count too few hops, but never too many.
+	between := int(min(cmp.Or(p.startTTL, leastTTL), math.MaxInt32)) - p.ttl
+	t.padTo(between - len(named))
+	for _, hop := range named {
 		t.Routers = append(t.Routers, string(hop))
 	}
-	if t.Routers[len(t.Routers)-1] != name {
+	if t.last() != name {
 		t.Routers = append(t.Routers, name)
+	}
+}
+
+func (t *trace) last() string { return t.Routers[len(t.Routers)-1] }
+
+// padTo adds unnamed hops until that many follow the source.
+func (t *trace) padTo(hops int) {
+	for len(t.Routers) <= min(hops, maxTrace/2) {
+		t.Routers = append(t.Routers, unnamedHop)
 	}
 }
 
