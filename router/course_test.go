@@ -75,3 +75,15 @@ func TestTheLabRunsAFolderOfTheCourse(t *testing.T) {
 	lab.prints(`{"@2":{"cost":9,"via":["@8"]},"@8":{"cost":5,"via":["@8"]}}`)
 	lab.logs("spoke.txt starts @1, @2; hub.txt starts @8")
 }
+
+func TestTraceFieldIsLearnedUnlessGiven(t *testing.T) {
+	for want, flags := range map[string][]any{`"hops":`: nil, `"routers":`: {"--trace-field", "routers"}} {
+		t.Run(want, func(t *testing.T) {
+			router, neighbor := beside(t, flags...)
+			neighbor.send(`{"type":"trace","source":"@2","destination":"@1","hops":["@2"]}`)
+			neighbor.receive("data")
+			router.say("trace @2")
+			Contains(t, neighbor.receive("trace"), want)
+		})
+	}
+}

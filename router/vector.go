@@ -75,7 +75,7 @@ func (o *vectorOptions) run(cmd *cobra.Command, args []string) error {
 	}
 	config := o.config
 	config.Addr, config.Port, config.Period = at.addr.Addr(), at.addr.Port(), at.period
-	config.TraceHops = o.traceField == "hops"
+	config.TraceHops, config.TraceRouters = o.traceField == "hops", o.traceField == "routers"
 	c := &console.Console{
 		Name: config.Addr.String(), Names: console.Addresses{}, Scale: console.Scale{Max: rip.CostLimit},
 		Period: at.period, Verbose: o.verbose,
