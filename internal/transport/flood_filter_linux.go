@@ -43,28 +43,42 @@ var (
 func steering() []unix.SockFilter {
 	var f filter
 	f.emit(unix.BPF_LDX|unix.BPF_IMM, 0)
-	f.decideByType(1, stride)
+	f.decideByType(unix.BPF_ABS, 1, stride) // The kernel runs an absolute load several times faster.
 	f.seekLastBrace()
-	f.decideByType(-wordSize, -stride)
+	f.decideByType(unix.BPF_IND, -wordSize, -stride)
 	f.emit(unix.BPF_RET, dataSocket)
 	return f
 }
 
-// decideByType searches from the brace at X, and goes on if it finds no type.
-func (f *filter) decideByType(first, step int) {
-	var atKey, atValue, notFound label
+// decideByType searches from the brace at X, and goes on only if something is in its way.
+// Its steps are short, because older kernels allow a filter just 20 KiB.
+func (f *filter) decideByType(mode uint16, first, step int) {
+	var withinKey, atKey, atValue, notFound label
+	var keyWords []uint32
+	for within := range stride {
+		keyWords = append(keyWords, word(typeKey[within:]))
+	}
 	for i := range searchedBytes / stride {
-		offset := first + i*step
-		f.load(unix.BPF_W, offset)
-		for within := range stride {
-			f.ifEqual(word(typeKey[within:]), func() { f.advance(offset-within, &atKey) })
-		}
+		offset := uint32(first + i*step)
+		f.emit(unix.BPF_LD|unix.BPF_W|mode, offset)
+		f.ifAny(keyWords, func() {
+			f.emit(unix.BPF_LD|unix.BPF_IMM, offset)
+			f.jump(&withinKey)
+		})
 		// Adding 5 carries into a byte's top bit for the braces, and otherwise only for | ~ and DEL.
 		f.emit(unix.BPF_ALU|unix.BPF_AND, 0x7f7f7f7f)
 		f.emit(unix.BPF_ALU|unix.BPF_ADD, 0x05050505)
 		f.when(unix.BPF_JSET, 0x80808080, func() { f.jump(&notFound) })
 	}
-	f.jump(&notFound)
+	f.emit(unix.BPF_RET, dataSocket) // No control message runs so far without its type or a brace.
+
+	f.place(withinKey)
+	f.emit(unix.BPF_ALU|unix.BPF_ADD|unix.BPF_X, 0)
+	f.emit(unix.BPF_MISC|unix.BPF_TAX, 0)
+	f.load(unix.BPF_W, 0)
+	for within, keyWord := range keyWords {
+		f.ifEqual(keyWord, func() { f.advance(-within, &atKey) })
+	}
 
 	// Only a key has a colon after it, and only an unescaped quote begins one.
 	f.place(atKey)
@@ -126,6 +140,14 @@ func (f *filter) when(test uint16, k uint32, body func()) {
 }
 
 func (f *filter) ifEqual(k uint32, body func()) { f.when(unix.BPF_JEQ, k, body) }
+
+func (f *filter) ifAny(values []uint32, body func()) {
+	last := len(values) - 1
+	for i, k := range values[:last] {
+		*f = append(*f, unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ, K: k, Jt: uint8(last - i)})
+	}
+	f.ifEqual(values[last], body)
+}
 
 // ifText compares a text of one to two words, by its first word and its last.
 func (f *filter) ifText(fromX int, text string, body func()) {

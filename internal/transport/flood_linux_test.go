@@ -3,10 +3,15 @@
 package transport
 
 import (
+	"errors"
 	"fmt"
 	"net"
+	"net/netip"
+	"os"
+	"runtime"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -130,4 +135,19 @@ func TestTheShieldLeavesScrapsWithTheData(t *testing.T) {
 		Equal(t, isSteered([]byte(whole[:size])), false)
 	}
 	Equal(t, isSteered([]byte(whole)), true)
+}
+
+func TestTheShieldFitsTheLimitOfOlderKernels(t *testing.T) {
+	runtime.LockOSThread() // The thread, and so its namespace, ends with the test.
+	Need(t, syscall.Unshare(syscall.CLONE_NEWNET) == nil, "root, with the right to make namespaces")
+	err := os.WriteFile("/proc/sys/net/core/optmem_max", []byte("20480"), 0)
+	if !errors.Is(err, os.ErrNotExist) { // An older kernel has no such setting in a namespace.
+		Must(t, err)
+	}
+	u, err := ListenUDP(netip.MustParseAddrPort("0.0.0.0:0"), nil)
+	Must(t, err)
+	defer u.Close()
+	control, err := openControlSocket(u.outbox.raw, u.conn.LocalAddr())
+	Must(t, err)
+	control.Close()
 }
