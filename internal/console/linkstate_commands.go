@@ -19,11 +19,11 @@ func LinkStateCommands(c *Console) shell.Table {
 		return l.renamed(l.Echo(now, l.wireName(peer)))
 	}
 	return c.Commands(
-		shell.Command{Name: "echo", Usage: c.placeholder(), Help: "ask a router for an answer, and time it", Parse: c.asks(askEcho, echo)},
-		shell.Command{Name: "lsdb", Usage: "[--json]", Help: "show the stored advertisements", Parse: c.show(func(r Router, now time.Time) View {
+		shell.Command{Name: "echo", Usage: c.placeholder(), Help: "ask a router for an answer, and time it", Example: "echo " + c.someone(), Parse: c.asks(askEcho, echo)},
+		shell.Command{Name: "lsdb", Usage: "[--json]", Help: "show the stored advertisements", Example: "lsdb --json", Parse: c.show(func(r Router, now time.Time) View {
 			return as[*LinkState](r).databaseView(now)
 		})},
-		shell.Command{Name: "paths", Usage: "[--json]", Help: "show a least-cost path to every router", Parse: c.show(func(r Router, _ time.Time) View {
+		shell.Command{Name: "paths", Usage: "[--json]", Help: "show a least-cost path to every router", Example: "paths --json", Parse: c.show(func(r Router, _ time.Time) View {
 			return as[*LinkState](r).pathsView()
 		})},
 	)

@@ -39,7 +39,7 @@ func TestAMessageInAPlainLoopEnds(t *testing.T) {
 }
 
 func TestEveryExampleInHelpIsAGoodLine(t *testing.T) {
-	for _, protocol := range []Protocol{Vector{}} {
+	for _, protocol := range protocols {
 		b := open(t, "ring:3", Config{Protocol: protocol, Sim: &sim.Config{}})
 		for _, c := range b.Commands() {
 			action, err := b.Commands().Parse(c.Example)
