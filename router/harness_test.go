@@ -12,6 +12,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -21,7 +23,8 @@ import (
 	. "udprip/internal/testkit"
 )
 
-// binary is the program under test, built as a user would build it.
+// binary is the program under test, built as a user would build it, or with the
+// race detector if the tests have it.
 var binary string
 
 func TestMain(m *testing.M) {
@@ -29,14 +32,34 @@ func TestMain(m *testing.M) {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "router")
 	build := exec.Command("go", "build", "-o", binary, ".")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
-	if out, err := build.CombinedOutput(); err != nil {
-		log.Panicf("%v\n%s", err, out)
+	if underRaceDetector() {
+		// The line editor is left out: its Write reads, without a lock, a flag that each Tab clears.
+		build = exec.Command("go", "build", "-race", "-gcflags=github.com/chzyer/readline=-race=false", "-o", binary, ".")
+		// Most tests kill their routers and read only part of the log, so races go to files.
+		os.Setenv("GORACE", "atexit_sleep_ms=0 log_path="+filepath.Join(dir, "race"))
 	}
-	m.Run()
+	code := 1
+	if out, err := build.CombinedOutput(); err != nil {
+		log.Printf("%v\n%s", err, out)
+	} else {
+		code = m.Run()
+	}
+	races, _ := filepath.Glob(filepath.Join(dir, "race.*"))
+	for _, path := range races {
+		report, _ := os.ReadFile(path)
+		log.Printf("a router that a test started has a race:\n%s", report)
+		code = 1
+	}
+	os.RemoveAll(dir)
+	os.Exit(code)
+}
+
+func underRaceDetector() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
 // In the texts of tests, @n stands for 127.0.1.n.
@@ -83,6 +106,7 @@ func (p *process) start() *process {
 		p.in, err = p.cmd.StdinPipe()
 		Must(p.t, err)
 	}
+	p.cmd.Env = append(p.cmd.Environ(), "GORACE="+os.Getenv("GORACE")) // Some tests replace the environment.
 	Must(p.t, p.cmd.Start())
 	go func() {
 		p.cmd.Wait()
