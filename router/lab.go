@@ -14,13 +14,14 @@ import (
 	"udprip/internal/display"
 	"udprip/internal/lab"
 	"udprip/internal/lab/sim"
-	"udprip/internal/lab/topology"
 	"udprip/internal/lab/web"
+	"udprip/internal/topology"
 	"udprip/shell"
 )
 
 type labOptions struct {
 	config                        lab.Config
+	reading                       topology.Options
 	links                         sim.Config
 	protocol, traceField, maxCost string
 	keyFile, web                  string
@@ -37,9 +38,8 @@ func labCommand() *cobra.Command {
 The topology is one of:
   an example    ` + strings.Join(topology.Examples(), ", ") + ` (the default is fish)
   a generator   line:N, ring:N, star:N, grid:NxM, random:N
-  a link list   a file of lines "A B [weight [weight back]]"
-  a GML file    as from the Internet Topology Zoo, TopoHub or NetworkX
-  a folder      of startup files, each named for its router's address`,
+  a file        lines of "A B [weight]"; or CSV, a matrix, JSON, GML, GraphML, DOT, …
+  a folder      of startup files or neighbor files, one for each router`,
 		Example: `  router lab fish
   router lab ring:6 --sim --web 8080
   echo settle | router lab random:100 --sim --loss 0.1`,
@@ -48,6 +48,9 @@ The topology is one of:
 		ValidArgsFunction: cobra.FixedCompletions(topology.Examples(), cobra.ShellCompDirectiveDefault),
 	}
 	flags := cmd.Flags()
+	flags.StringVar(&o.reading.Format, "format", "", "`name` of the file's format, if it is not recognized")
+	flags.StringVar(&o.reading.Weight, "weight", "", "the file's `column` or key that has the weights")
+	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(topology.Formats(), cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
 	flags.Var(interval(&o.config.Period), "period", "time between updates")
 	flags.StringVar(&o.protocol, "protocol", "dv", "`name` of the protocol: dv (distance vector) or lsr (link state)")
 	flags.BoolVar(&o.plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
@@ -100,7 +103,8 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	o.config.Topology, err = topology.Load(source, o.config.Seed)
+	o.reading.Seed = o.config.Seed
+	o.config.Topology, err = topology.Load(source, o.reading)
 	if err != nil || o.maxCost == "" {
 		return err
 	}

@@ -16,7 +16,7 @@ import (
 	"udprip/internal/display"
 	"udprip/internal/lab/scene"
 	"udprip/internal/lab/sim"
-	"udprip/internal/lab/topology"
+	"udprip/internal/topology"
 	"udprip/internal/transport"
 	"udprip/rip"
 	"udprip/shell"

@@ -12,8 +12,8 @@ import (
 	"go.uber.org/goleak"
 
 	"udprip/internal/lab/sim"
-	"udprip/internal/lab/topology"
 	. "udprip/internal/testkit"
+	"udprip/internal/topology"
 	"udprip/internal/words"
 )
 
@@ -55,7 +55,7 @@ type bench struct {
 
 func open(t Failer, source string, config Config) bench {
 	var err error
-	config.Topology, err = topology.Load(source, config.Seed)
+	config.Topology, err = topology.Load(source, topology.Options{Seed: config.Seed})
 	Must(t, err)
 	if config.Period == 0 {
 		config.Period = time.Second

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"udprip/internal/console"
-	"udprip/internal/lab/topology"
 	"udprip/internal/node"
+	"udprip/internal/topology"
 	"udprip/shell"
 )
 

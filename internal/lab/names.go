@@ -7,7 +7,7 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/display"
-	"udprip/internal/lab/topology"
+	"udprip/internal/topology"
 )
 
 // names implements console.Names for a topology.

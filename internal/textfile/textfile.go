@@ -11,6 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -49,6 +50,8 @@ func (e *Error) Unwrap() error { return e.Err }
 type File struct {
 	Name string
 	Text string
+	// FirstGuess is the first line with bytes that had to be taken for Windows-1252, or zero.
+	FirstGuess int
 }
 
 // Errorf describes a fault on a line of the file.
@@ -92,7 +95,12 @@ func Decode(name string, r io.Reader) (File, error) {
 	if len(raw) > MaxFile {
 		return file, file.Errorf(0, "the file is larger than %d MiB", MaxFile>>20)
 	}
+	if text := string(raw); isClean(text) {
+		file.Text = endLines(text)
+		return file, nil
+	}
 	var text strings.Builder
+	text.Grow(len(raw) + 1)
 	lines := NewReader(bytes.NewReader(raw))
 	lines.limit = 2 * MaxFile // JSON and GML may be one long line.
 	for number := 1; ; number++ {
@@ -105,10 +113,25 @@ func Decode(name string, r io.Reader) (File, error) {
 			return file, &Error{name, number, err}
 		case strings.ContainsRune(line, 0):
 			return file, file.Errorf(number, "this is not a text file; save it as plain text")
+		case lines.guessed && file.FirstGuess == 0:
+			file.FirstGuess = number
 		}
 		text.WriteString(line)
 		text.WriteByte('\n')
 	}
+}
+
+// isClean reports whether text needs no decoding, as most does.
+func isClean(text string) bool {
+	return utf8.ValidString(text) && !slices.ContainsFunc(unseen, func(mark string) bool { return strings.Contains(text, mark) }) && !strings.Contains(text, "\x00")
+}
+
+func endLines(text string) string {
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	if text != "" && !strings.HasSuffix(text, "\n") {
+		text += "\n"
+	}
+	return text
 }
 
 func withoutPath(err error) error {
@@ -125,6 +148,8 @@ type Reader struct {
 	limit   int
 	sniffed bool
 	afterCR bool
+	guessed bool // A line so far was not UTF-8.
+	line    []byte
 }
 
 // NewReader returns a Reader of r.
@@ -138,7 +163,7 @@ func (r *Reader) Line() (string, error) {
 	if !r.sniffed {
 		r.sniff()
 	}
-	var line []byte
+	line := r.line[:0]
 	for {
 		b, err := r.in.ReadByte()
 		if err != nil && len(line) == 0 {
@@ -155,6 +180,7 @@ func (r *Reader) Line() (string, error) {
 		case len(line) > r.limit:
 			return "", ErrLongLine
 		default:
+			r.line, r.guessed = line, r.guessed || !utf8.Valid(line)
 			return clean(line), nil
 		}
 	}
@@ -189,14 +215,15 @@ func wideEncoding(head string) encoding.Encoding {
 	return nil
 }
 
-// invisible drops what editors leave unseen: byte-order marks (also where two
+// unseen is what editors leave unseen: byte-order marks (also where two
 // files were joined), zero-width spaces and the end-of-file mark of DOS.
-var invisible = strings.NewReplacer("\ufeff", "", "\u200b", "", "\x1a", "")
+var unseen = []string{"\ufeff", "\u200b", "\x1a"}
 
 // clean takes each byte that is not UTF-8 as Windows-1252, which also serves a
 // file that was edited in both.
 func clean(line []byte) string {
 	var text strings.Builder
+	text.Grow(len(line))
 	for len(line) > 0 {
 		r, size := utf8.DecodeRune(line)
 		if r == utf8.RuneError && size == 1 {
@@ -205,5 +232,9 @@ func clean(line []byte) string {
 		text.WriteRune(r)
 		line = line[size:]
 	}
-	return invisible.Replace(text.String())
+	cleaned := text.String()
+	for _, mark := range unseen {
+		cleaned = strings.ReplaceAll(cleaned, mark, "")
+	}
+	return cleaned
 }

@@ -36,7 +36,7 @@ func TestEveryWayToSaveGivesTheSameText(t *testing.T) {
 func TestAStrayByteLeavesTheUTF8AroundItAlone(t *testing.T) {
 	file, err := Decode("f", strings.NewReader("café ol\xe9"))
 	Must(t, err)
-	Equal(t, file.Text, "café olé\n")
+	Equal(t, file, File{Name: "f", Text: "café olé\n", FirstGuess: 1})
 }
 
 func TestWhatIsNoTextFileIsRefused(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/stat"
 
-	"udprip/internal/lab/topology"
+	"udprip/internal/topology"
 )
 
 const (

@@ -6,15 +6,15 @@ import (
 	"slices"
 	"testing"
 
-	"udprip/internal/lab/topology"
 	. "udprip/internal/testkit"
+	"udprip/internal/topology"
 )
 
 func TestRoutersStandApartAndInTheSamePlacesEveryTime(t *testing.T) {
 	same := &topology.Place{X: 1, Y: 1}
 	networks := [][]topology.Router{make([]topology.Router, 1), make([]topology.Router, 5), {{Place: same}, {Place: same}, {Place: &topology.Place{}}, {}}}
 	for _, source := range []string{"line:2", "line:30", "ring:7", "star:40", "grid:3x4", "random:250"} {
-		net, err := topology.Load(source, 1)
+		net, err := topology.Load(source, topology.Options{Seed: 1})
 		Must(t, err)
 		networks = append(networks, net.Routers)
 	}

@@ -7,6 +7,7 @@ import (
 	"testing/fstest"
 
 	. "udprip/internal/testkit"
+	"udprip/internal/textfile"
 )
 
 // files maps names to texts. In both, and in results, @n stands for 127.0.1.n.
@@ -18,11 +19,11 @@ func (f files) read() (network, notes string, err error) {
 	for name, text := range f {
 		folder[long.Replace(name)] = &fstest.MapFile{Data: []byte(long.Replace(text))}
 	}
-	topology, err := readFolder("net", folder)
+	topology, err := (&source{File: textfile.File{Name: "net"}, folder: folder}).interpret(folderFormats)
 	if err != nil {
 		return "", "", err
 	}
-	return short.Replace(describe(topology)), short.Replace(strings.Join(topology.Notes, "\n")), nil
+	return short.Replace(describe(topology)), short.Replace(strings.Join(topology.Notes[1:], "\n")), nil
 }
 
 func TestWhoGetsWhichFile(t *testing.T) {

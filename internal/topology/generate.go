@@ -78,7 +78,7 @@ func generate(kind, size string, seed uint64) (*Topology, error) {
 		}
 	}
 	s.link = func(from, to, weight int) bool {
-		return from != to && b.byEnds[[2]int{from, to}] == nil && b.link(from, to, float64(weight), float64(weight), false) == nil
+		return from != to && b.arc(from, to) == nil && b.link(from, to, float64(weight), float64(weight), false) == nil
 	}
 	generators[kind](s)
 	return b.finish()

@@ -5,41 +5,48 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 
 	"udprip/internal/display"
-	"udprip/internal/textfile"
 	"udprip/internal/words"
 )
 
 // weightKeys are the keys that may hold an edge's weight, the best first.
 var weightKeys = []string{"weight", "cost", "metric", "dist", "distance", "length"}
 
-func readGML(file textfile.File) (*Topology, error) {
+var looksLikeGML = regexp.MustCompile(`(?im)^\s*graph\s*\[`)
+
+func recognizeGML(s *source) fit {
+	return fitIf(s.hasExtension(".gml") || looksLikeGML.MatchString(s.Text), sure)
+}
+
+func readGML(s *source, b *builder) error {
+	file := s.File
 	scanner := gmlScanner{file: file}
 	var root gmlItem
 	if err := scanner.items(&root, 0); err != nil {
-		return nil, err
+		return err
 	}
 	graph, found := root.find("graph")
 	if !found {
-		return nil, file.Errorf(1, `there is no "graph [" in it`)
+		return file.Errorf(1, `there is no "graph [" in it`)
 	}
-	g := gmlGraph{builder: newBuilder(file.Name), byID: map[string]int{}, labels: map[string]int{}}
+	g := gmlGraph{builder: b, byID: map[string]int{}, labels: map[string]int{}}
 	for _, node := range graph.all("node") {
 		label, _ := node.find("label", "name")
 		g.labels[label.text]++
 	}
 	for _, node := range graph.all("node") {
 		if err := g.addNode(node); err != nil {
-			return nil, scanner.errorf(node.offset, "%w", err)
+			return scanner.errorf(node.offset, "%w", err)
 		}
 	}
 	directed, _ := graph.find("directed")
 	edges := graph.all("edge")
 	for _, edge := range edges {
 		if at, err := g.addEdge(edge, directed.text == "1"); err != nil {
-			return nil, scanner.errorf(at.offset, "%w", err)
+			return scanner.errorf(at.offset, "%w", err)
 		}
 	}
 	if g.renamed > 0 {
@@ -48,7 +55,7 @@ func readGML(file textfile.File) (*Topology, error) {
 	if g.unweighted > 0 && g.unweighted < len(edges) {
 		g.notef("gave weight 1 to %s without one", display.Count(g.unweighted, "edge"))
 	}
-	return g.finish()
+	return nil
 }
 
 type gmlGraph struct {

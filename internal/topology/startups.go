@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"maps"
 	"net/netip"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -14,11 +13,14 @@ import (
 	"udprip/internal/textfile"
 )
 
-// readFolder makes a network of the startup files in a folder.
-func readFolder(source string, folder fs.FS) (*Topology, error) {
-	files, others, err := readStartups(source, folder)
+func recognizeStartups(*source) fit { return sure }
+
+// readStartupFolder makes a network of the startup files in a folder.
+func readStartupFolder(s *source, b *builder) error {
+	source := s.Name
+	files, others, err := readStartups(source, s.folder)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	// Names with addresses leave nothing to infer, so beside them no other file counts.
 	byAddress := slices.ContainsFunc(files, (*startup).hasAddress)
@@ -31,26 +33,26 @@ func readFolder(source string, folder fs.FS) (*Topology, error) {
 		case byAddress && !s.hasAddress():
 			unused = append(unused, s)
 		case s.fault != nil:
-			return nil, s.fault
+			return s.fault
 		case !named:
 			nameless = append(nameless, s)
 		case placed[addr] != nil:
-			return nil, &textfile.Error{File: s.path, Err: fmt.Errorf("%s is the startup file of %s already", placed[addr].path, addr)}
+			return &textfile.Error{File: s.path, Err: fmt.Errorf("%s is the startup file of %s already", placed[addr].path, addr)}
 		case !byAddress && s.adds(addr):
-			return nil, &textfile.Error{File: s.path, Err: fmt.Errorf("the number in its name gives this file to %s, but it adds that address; name it for its router's address", addr)}
+			return &textfile.Error{File: s.path, Err: fmt.Errorf("the number in its name gives this file to %s, but it adds that address; name it for its router's address", addr)}
 		default:
 			placed[addr] = s
 		}
 	}
 	spare, err := placed.infer(nameless)
 	if err != nil {
-		return nil, &textfile.Error{File: source, Err: err}
+		return &textfile.Error{File: source, Err: err}
 	}
 	if len(placed) == 0 {
-		return nil, &textfile.Error{File: source, Err: errors.New(`no file in this folder is a router's startup file, with lines such as "add 127.0.1.2 10"`)}
+		return &textfile.Error{File: source, Err: errors.New(`no file in this folder is a router's startup file, with lines such as "add 127.0.1.2 10"`)}
 	}
 
-	b := newBuilder(filepath.Clean(source))
+	b.weights = "weights from the add lines"
 	if !byAddress {
 		b.notef("%s%s", placed, skippedClause(others))
 	}
@@ -66,9 +68,9 @@ func readFolder(source string, folder fs.FS) (*Topology, error) {
 		b.notef("left out %s: every router has another file", listNames(spare, ", "))
 	}
 	if err := b.addStartups(placed); err != nil {
-		return nil, &textfile.Error{File: source, Err: err}
+		return &textfile.Error{File: source, Err: err}
 	}
-	return b.finish()
+	return nil
 }
 
 // readStartups reads a folder, and tells its startup files from the others,

@@ -22,7 +22,17 @@ type row struct {
 
 // readList first reads the format as documented. A spreadsheet does not quote
 // names with spaces, so failing that, it splits at one delimiter alone.
-func readList(file textfile.File) (*Topology, error) {
+func recognizeList(*source) fit { return good }
+
+func readList(s *source, b *builder) error {
+	read, err := guessList(s.File)
+	if err == nil {
+		*b = *read
+	}
+	return err
+}
+
+func guessList(file textfile.File) (*builder, error) {
 	t, err := buildList(file, splitWords)
 	delimiters := []rune{';', '\t', ','}
 	if i := slices.IndexFunc(delimiters, func(r rune) bool { return isDelimiter(file, r) }); err != nil && i >= 0 {
@@ -42,13 +52,6 @@ func isDelimiter(file textfile.File, delimiter rune) (found bool) {
 		}
 	}
 	return found
-}
-
-func lineOf(err error) int {
-	if placed, ok := errors.AsType[*textfile.Error](err); ok {
-		return placed.Line
-	}
-	return 0
 }
 
 var (
@@ -95,7 +98,7 @@ func splitCells(delimiter rune) func(string) ([]string, error) {
 	}
 }
 
-func buildList(file textfile.File, split func(string) ([]string, error)) (*Topology, error) {
+func buildList(file textfile.File, split func(string) ([]string, error)) (*builder, error) {
 	var rows []row
 	for number, line := range file.Lines {
 		if fields, err := split(line); len(fields) > 0 || err != nil {
@@ -117,7 +120,7 @@ func buildList(file textfile.File, split func(string) ([]string, error)) (*Topol
 			return nil, file.Errorf(r.line, "%w", err)
 		}
 	}
-	return b.finish()
+	return b, nil
 }
 
 func (b *builder) addRow(r row) error {

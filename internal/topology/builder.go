@@ -21,8 +21,13 @@ type builder struct {
 	routers []Router
 	index   map[string]int
 	arcs    []*arc
-	byEnds  map[[2]int]*arc
-	notes   []string
+	byEnds  map[uint32]*arc
+
+	// weights says where they came from, as in `weights from the column "cost"`.
+	weights string
+	skipped []string
+	// notes are lines of log that follow the summary.
+	notes []string
 
 	selfLoops, parallels int
 }
@@ -36,8 +41,12 @@ type arc struct {
 }
 
 func newBuilder(source string) *builder {
-	return &builder{source: source, index: map[string]int{}, byEnds: map[[2]int]*arc{}}
+	return &builder{source: source, index: map[string]int{}, byEnds: map[uint32]*arc{}}
 }
+
+func endsKey(from, to int) uint32 { return uint32(from*MaxRouters + to) }
+
+func (b *builder) arc(from, to int) *arc { return b.byEnds[endsKey(from, to)] }
 
 func (b *builder) notef(format string, args ...any) {
 	b.notes = append(b.notes, b.source+": "+fmt.Sprintf(format, args...))
@@ -56,6 +65,7 @@ func (b *builder) router(name string) (int, error) {
 	case len(b.routers) == MaxRouters:
 		return 0, fmt.Errorf("a lab has at most %d routers", MaxRouters)
 	}
+	name = strings.Clone(name) // A part of the file's text would keep all of it in memory.
 	b.index[name] = len(b.routers)
 	b.routers = append(b.routers, Router{Name: name})
 	return len(b.routers) - 1, nil
@@ -68,7 +78,7 @@ func (b *builder) link(from, to int, weight, back float64, implied bool) error {
 		b.selfLoops++
 		return nil
 	}
-	if old := b.byEnds[[2]int{from, to}]; old != nil && !old.implied {
+	if old := b.arc(from, to); old != nil && !old.implied {
 		b.parallels++
 	}
 	b.addArc(arc{from, to, weight, false})
@@ -80,10 +90,10 @@ func (b *builder) link(from, to int, weight, back float64, implied bool) error {
 }
 
 func (b *builder) addArc(a arc) {
-	switch old := b.byEnds[[2]int{a.from, a.to}]; {
+	switch old := b.arc(a.from, a.to); {
 	case old == nil:
-		b.arcs = append(b.arcs, &a)
-		b.byEnds[[2]int{a.from, a.to}] = &a
+		added := new(a)
+		b.arcs, b.byEnds[endsKey(a.from, a.to)] = append(b.arcs, added), added
 	case old.implied == a.implied:
 		old.weight = min(old.weight, a.weight)
 	case old.implied:
