@@ -52,6 +52,7 @@ var fileFormats = []format{
 
 var folderFormats = []format{
 	{name: "startup-files", title: "startup files", recognize: recognizeStartups, read: readStartupFolder},
+	{name: "neighbor-files", title: "neighbor files", recognize: recognizeNeighbors, read: readNeighborFolder, columns: true},
 }
 
 // Formats lists the names that Options.Format takes.

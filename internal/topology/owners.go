@@ -142,6 +142,7 @@ func (o owners) usesEveryCandidate(open []vacancy) bool {
 }
 
 // String says who got which file, as in "spoke.txt starts 127.0.1.1, 127.0.1.2; hub.txt starts 127.0.1.9".
+// Of files that are named by number, a few show the rule.
 func (o owners) String() string {
 	var files []*startup
 	routers := map[*startup][]string{}
@@ -152,9 +153,19 @@ func (o owners) String() string {
 		}
 		routers[s] = append(routers[s], addr.String())
 	}
-	clauses := make([]string, len(files))
-	for i, s := range files {
-		clauses[i] = s.name + " starts " + strings.Join(routers[s], ", ")
+	const examples = 3
+	var clauses []string
+	numbered := 0
+	for _, s := range files {
+		if s.pattern != "" {
+			numbered++
+		}
+		if s.pattern == "" || numbered <= examples {
+			clauses = append(clauses, s.name+" starts "+strings.Join(routers[s], ", "))
+		}
+	}
+	if numbered > examples {
+		clauses = append(clauses, fmt.Sprintf("%d more by number", numbered-examples))
 	}
 	return strings.Join(clauses, "; ")
 }

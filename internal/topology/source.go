@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
 	"os"
@@ -24,6 +25,8 @@ type Options struct {
 type source struct {
 	textfile.File
 	folder fs.FS
+	// alone marks a file that the user named, whose folder has not been looked at.
+	alone bool
 	Options
 }
 
@@ -44,13 +47,17 @@ func Load(name string, options Options) (*Topology, error) {
 	s := &source{File: textfile.File{Name: name}, Options: options}
 	info, err := os.Stat(name)
 	switch {
+	case err == nil && info.IsDir() && s.hasExtension(".numbers"):
+		return nil, spreadsheet.refuse(name)
 	case err == nil && info.IsDir():
 		s.Name, s.folder = filepath.Clean(name), os.DirFS(name)
 		return s.interpret(folderFormats)
 	case err == nil:
-		if s.File, err = textfile.Read(name); err != nil {
-			return nil, err
+		s.File, err = textfile.Read(name)
+		if err != nil {
+			return nil, cmp.Or(refuseSpreadsheet(name), err)
 		}
+		s.alone = true
 		return s.interpret(fileFormats)
 	}
 	t, err := s.builtIn()

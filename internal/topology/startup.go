@@ -42,13 +42,7 @@ type startup struct {
 func readStartup(source string, folder fs.FS, name string) *startup {
 	s := &startup{name: name, path: filepath.Join(source, name), links: map[netip.Addr]console.Cost{}}
 	s.parseName()
-	opened, err := folder.Open(name)
-	if err != nil {
-		s.fault = &textfile.Error{File: s.path, Err: err}
-		return s
-	}
-	defer opened.Close()
-	file, err := textfile.Decode(s.path, opened)
+	file, err := readInFolder(source, folder, name)
 	if err != nil {
 		s.fault = err
 		return s

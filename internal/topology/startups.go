@@ -13,7 +13,17 @@ import (
 	"udprip/internal/textfile"
 )
 
-func recognizeStartups(*source) fit { return sure }
+// recognizeStartups is sure only of a working add line: a faulty one may be "B 127.0.0.1 5001".
+func recognizeStartups(s *source) fit {
+	files, _, err := readStartups(s.Name, s.folder)
+	switch {
+	case err != nil, slices.ContainsFunc(files, func(f *startup) bool { return f.fault == nil && len(f.links) > 0 }):
+		return sure
+	case slices.ContainsFunc(files, func(f *startup) bool { return f.holdsLinks || f.hasAddress() }):
+		return loose
+	}
+	return fitIf(len(files) > 0 && !slices.ContainsFunc(files, func(f *startup) bool { return f.fault != nil }), loose)
+}
 
 // readStartupFolder makes a network of the startup files in a folder.
 func readStartupFolder(s *source, b *builder) error {
@@ -54,8 +64,9 @@ func readStartupFolder(s *source, b *builder) error {
 
 	b.weights = "weights from the add lines"
 	if !byAddress {
-		b.notef("%s%s", placed, skippedClause(others))
+		b.weights += "; " + placed.String()
 	}
+	b.skipFiles(namesOfStartups(others))
 	for _, s := range others {
 		if s.hasAddress() {
 			b.notef("skipped %s, which is not a startup file", s.name)
@@ -114,19 +125,16 @@ func isSpecial(folder fs.FS, name string) bool {
 	return err == nil && !info.Mode().IsRegular()
 }
 
-func skippedClause(others []*startup) string {
-	if len(others) == 0 {
-		return ""
-	}
-	return "; skipped " + listNames(others, ", ")
-}
-
-func listNames(files []*startup, separator string) string {
+func namesOfStartups(files []*startup) []string {
 	names := make([]string, len(files))
 	for i, s := range files {
 		names[i] = s.name
 	}
-	return strings.Join(names, separator)
+	return names
+}
+
+func listNames(files []*startup, separator string) string {
+	return strings.Join(namesOfStartups(files), separator)
 }
 
 func (b *builder) addStartups(startups owners) error {

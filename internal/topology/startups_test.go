@@ -13,17 +13,24 @@ import (
 // files maps names to texts. In both, and in results, @n stands for 127.0.1.n.
 type files map[string]string
 
-func (f files) read() (network, notes string, err error) {
-	long, short := strings.NewReplacer("@", "127.0.1."), strings.NewReplacer("127.0.1.", "@", "net: ", "")
+func (f files) load() (*Topology, error) {
+	long := strings.NewReplacer("@", "127.0.1.")
 	folder := fstest.MapFS{}
 	for name, text := range f {
 		folder[long.Replace(name)] = &fstest.MapFile{Data: []byte(long.Replace(text))}
 	}
-	topology, err := (&source{File: textfile.File{Name: "net"}, folder: folder}).interpret(folderFormats)
+	return (&source{File: textfile.File{Name: "net"}, folder: folder}).interpret(folderFormats)
+}
+
+func (f files) read() (network, notes string, err error) {
+	short := strings.NewReplacer("127.0.1.", "@", "net: ", "")
+	topology, err := f.load()
 	if err != nil {
 		return "", "", err
 	}
-	return short.Replace(describe(topology)), short.Replace(strings.Join(topology.Notes[1:], "\n")), nil
+	_, notes, _ = strings.Cut(strings.Join(topology.Notes, "\n"), "; ")
+	notes = strings.TrimLeft(strings.TrimPrefix(notes, "weights from the add lines"), "; \n")
+	return short.Replace(describe(topology)), short.Replace(notes), nil
 }
 
 func TestWhoGetsWhichFile(t *testing.T) {
@@ -53,7 +60,12 @@ func TestWhoGetsWhichFile(t *testing.T) {
 			pair, "1.txt starts @1; 2.txt starts @2; skipped README.md, make.sh, notes1.txt, start-@1.sh, tp2.pdf\n" +
 				"skipped start-@1.sh, which is not a startup file",
 		},
-		"addresses beside notes": {files{"@1.txt": "add @2 3", "@2.txt": "add @1 4", "notes1.txt": "Go on."}, pair, ""},
+		"addresses beside notes": {files{"@1.txt": "add @2 3", "@2.txt": "add @1 4", "notes1.txt": "Go on."}, pair, "skipped notes1.txt"},
+		"many numbers": {
+			files{"1.txt": "add @2 3", "2.txt": "add @1 4", "3.txt": "", "4.txt": "", "5.txt": ""},
+			pair + " @3() @4() @5()", "1.txt starts @1; 2.txt starts @2; 3.txt starts @3; 2 more by number",
+		},
+		"no links at all": {files{"@1.txt": "# later", "@2.txt": ""}, "@1() @2()", ""},
 		"addresses beside other startup files": {
 			files{"@1.txt": "add @2 3", "notes1.txt": "add @5 1", "2.txt": "add @1 4", "hub.txt": "add @1 x"},
 			"@1(@2=3) @2()", "left out 2.txt, hub.txt, notes1.txt: beside files named for an address, only those count\n" +
