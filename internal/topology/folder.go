@@ -40,11 +40,10 @@ func (b *builder) skipFiles(names []string) {
 func (s *source) adviseOnFolder(files []*neighborFile, r *roster) error {
 	var topologies, folders []string
 	for _, f := range files {
-		file := &source{File: f.File}
-		if kind := foreignKindOf(file); kind != nil {
+		if kind := foreignKindOf(&source{File: f.File}); kind != nil {
 			return kind.refuse(f.Name)
 		}
-		if file.isTopology() {
+		if f.isTopology() {
 			topologies = append(topologies, f.base)
 		}
 	}
@@ -69,8 +68,8 @@ func (s *source) adviseOnFolder(files []*neighborFile, r *roster) error {
 }
 
 // isTopology reports whether a file of its own gives a network that is worth proposing.
-func (s *source) isTopology() bool {
-	r, err := s.choose(fileFormats)
+func (f *neighborFile) isTopology() bool {
+	r, err := (&source{File: f.File}).choose(fileFormats)
 	return err == nil && r.err == nil && len(r.routers) > 2 && r.parts() == 1
 }
 

@@ -40,7 +40,9 @@ func (all mentions) width() (int, error) {
 	return len(usual.cells), nil
 }
 
-func (l neighborLine) quoted() string { return display.Quote(strings.Join(l.cells, " ")) }
+func (l neighborLine) quoted() string {
+	return display.Quote(strings.Join(strings.Fields(l.text), " "))
+}
 
 func (all mentions) count(column int, holds func(cell string) bool) (n int) {
 	for _, m := range all {

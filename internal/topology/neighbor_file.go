@@ -24,6 +24,7 @@ var (
 // neighborLine is a line that is not blank.
 type neighborLine struct {
 	number int
+	text   string
 	cells  []string
 }
 
@@ -50,7 +51,7 @@ func readNeighborFiles(source string, folder fs.FS, wanted func(name string) boo
 	var files []*neighborFile
 	for _, entry := range entries {
 		name := entry.Name()
-		if !wanted(name) || isEditorsCopy(name) || isSpecial(folder, name) {
+		if !wanted(name) || isEditorsCopy(name) || strings.HasSuffix(name, ".save") || strings.HasSuffix(name, ".orig") || isSpecial(folder, name) {
 			continue
 		}
 		f := &neighborFile{File: textfile.File{Name: filepath.Join(source, name)}, base: name}
@@ -75,9 +76,10 @@ func (f *neighborFile) parse() error {
 			return f.Errorf(number, "%w", err)
 		}
 		if len(cells) > 0 && (number > 1 || cells[0] != "sep") {
-			lines = append(lines, neighborLine{number, cells})
+			lines = append(lines, neighborLine{number, line, cells})
 		}
 	}
+	nameByPorts(lines)
 	f.head, f.rows = splitNeighborHead(lines)
 	if len(f.rows) > 0 && f.rows[0].isHeader() {
 		f.header, f.rows = f.rows[0].cells, f.rows[1:]
@@ -99,6 +101,22 @@ func neighborCells(line string) ([]string, error) {
 		line = digitsComma.ReplaceAllString(line, "$1.$2")
 	}
 	return words.Split(line, ",;:|=()")
+}
+
+// nameByPorts serves files in which routers have no names: the first line begins with the
+// router's port, and the others are like "127.0.0.1:5001 3". Host and port are
+// then one column, and the port is the name.
+func nameByPorts(lines []neighborLine) {
+	isNamed := func(l neighborLine) bool {
+		return len(l.cells) < 2 || !hostCell.MatchString(l.cells[0]) || !mayBePort(l.cells[1])
+	}
+	if len(lines) < 2 || !mayBePort(lines[0].cells[0]) || slices.ContainsFunc(lines[1:], isNamed) {
+		return
+	}
+	lines[0].cells = lines[0].cells[:1]
+	for i := 1; i < len(lines); i++ {
+		lines[i].cells = lines[i].cells[1:]
+	}
 }
 
 // splitNeighborHead ends the head at its last line of one cell. A list of bare names has

@@ -35,14 +35,22 @@ func readNeighborFolder(s *source, b *builder) error {
 	case r == nil || (s.Format == "" && !r.isConvincing()):
 		return s.adviseOnFolder(files, r)
 	}
-	var others []string
-	for _, f := range files {
-		if !r.has(f) {
-			others = append(others, f.base)
-		}
+	others := slices.DeleteFunc(files, r.has)
+	var names []string
+	for _, f := range others {
+		names = append(names, f.base)
 	}
-	b.skipFiles(others)
-	return r.build(b, s.Weight)
+	b.skipFiles(names)
+	err = r.build(b, s.Weight)
+	if err != nil || s.Format != "" || b.parts() == 1 {
+		return err
+	}
+	// Some courses keep the links in one file, and only the unusual costs in the routers' files.
+	if i := slices.IndexFunc(others, (*neighborFile).isTopology); i >= 0 {
+		return s.Errorf(0, "files like %s give a network in %d separate parts, and %s gives a whole one; name that file, or give --format neighbor-files",
+			r.members[0].base, b.parts(), others[i].base)
+	}
+	return nil
 }
 
 func (r *roster) build(b *builder, choice string) error {
