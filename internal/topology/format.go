@@ -47,6 +47,11 @@ func fitIf(condition bool, f fit) fit {
 var fileFormats = []format{
 	{name: "gml", title: "GML", recognize: recognizeGML, read: readGML, columns: true},
 
+	{name: "matrix", title: "a cost matrix", recognize: recognizeMatrix, read: readMatrix},
+	{name: "csv", title: "CSV", recognize: recognizeCSV, read: readCSV, columns: true},
+	{name: "adjacency", title: "an adjacency list", recognize: adjacency{}.recognize, read: adjacency{}.read},
+	{name: "weighted-adjacency", title: "an adjacency list with weights", recognize: adjacency{true}.recognize, read: adjacency{true}.read},
+	{name: "counted-list", title: "a link list under its counts", recognize: recognizeCountedList, read: readCountedList, columns: true},
 	{name: "list", title: "a link list", recognize: recognizeList, read: readList, columns: true},
 }
 
@@ -144,6 +149,8 @@ func (s *source) decide(readings []reading) (reading, error) {
 	}
 	sound := slices.DeleteFunc(slices.Clone(readings), func(r reading) bool { return !r.isSound() })
 	if len(sound) == 1 {
+		other := readings[slices.IndexFunc(readings, func(r reading) bool { return !r.isSound() })]
+		sound[0].notef("it also fits --format %s, but would then fall apart or repeat links", other.name)
 		return sound[0], nil
 	}
 	var ways, flags []string

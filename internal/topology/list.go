@@ -1,165 +1,150 @@
 package topology
 
 import (
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"udprip/internal/display"
-	"udprip/internal/textfile"
-	"udprip/internal/words"
 )
 
-// row is a line of a link list that is not blank.
-type row struct {
-	line   int
-	fields []string
-	err    error
+// isLinkLine reports whether a line could stand in a link list as it is.
+func isLinkLine(text string) bool {
+	cells, err := splitLink(nil, text)
+	cells = withoutTrailingBlanks(cells)
+	return err == nil && usualColumns.checkShape(cells) == nil && (len(cells) == 2 || isNumberLike(cells[2]))
 }
 
-// readList first reads the format as documented. A spreadsheet does not quote
-// names with spaces, so failing that, it splits at one delimiter alone.
-func recognizeList(*source) fit { return good }
-
-func readList(s *source, b *builder) error {
-	read, err := guessList(s.File)
-	if err == nil {
-		*b = *read
-	}
-	return err
+func isWeightedLink(text string) bool {
+	cells, _ := splitLink(nil, text)
+	return len(cells) > 2 && isLinkLine(text)
 }
 
-func guessList(file textfile.File) (*builder, error) {
-	t, err := buildList(file, splitWords)
-	delimiters := []rune{';', '\t', ','}
-	if i := slices.IndexFunc(delimiters, func(r rune) bool { return isDelimiter(file, r) }); err != nil && i >= 0 {
-		other, otherErr := buildList(file, splitCells(delimiters[i]))
-		if otherErr == nil || lineOf(otherErr) >= lineOf(err) {
-			return other, otherErr
+// looksLikeList is true if at least half of the lines that could be links are.
+func (s *source) looksLikeList() bool {
+	r := newLinkRows(s, newBuilder(s.Name), splitLink)
+	links, others := 0, 0
+	for i, l := range s.sample() {
+		switch cells, _ := splitLink(nil, l.text); {
+		case isLinkLine(l.text):
+			links++
+		case isHeader(cells, r.next(l), l.below):
+			return true
+		case len(cells) != 1 && (links > 0 || i > 3):
+			others++
 		}
 	}
-	return t, err
+	return links > 0 && links >= others
 }
 
-// isDelimiter looks at the last row, which is no title.
-func isDelimiter(file textfile.File, delimiter rune) (found bool) {
-	for _, line := range file.Lines {
-		if code, _, _ := strings.Cut(line, "#"); strings.TrimSpace(code) != "" {
-			found = strings.ContainsRune(code, delimiter)
-		}
+func recognizeList(s *source) fit {
+	if !s.looksLikeList() {
+		return no
 	}
-	return found
+	sample := s.sample()
+	// Beside a table of cells, a list is another reading only if a space may divide a last cell.
+	cells, _ := splitCells(s.separator())(nil, sample[len(sample)-1].text)
+	if recognizeCSV(s) != no && (len(cells) > 2 || !strings.Contains(strings.Join(cells, ""), " ")) {
+		return loose
+	}
+	_, asLink := s.firstRowFits()
+	return asLink
 }
 
-var (
-	innerComma = regexp.MustCompile(`\d,\d`)
-	// spacedComma has names apart by spaces alone, and a comma in the weights.
-	spacedComma = regexp.MustCompile(`^[^,;\t]+ [^,;\t]+ +(\d+,\d+)\s*(#|$)`)
-	emptyCell   = regexp.MustCompile(`^[^#"]*[^,;\s][^#"]*[,;] *[,;] *[^,;\s#]`)
-)
+func readList(s *source, b *builder) error { return readLinks(s, b, &preamble{}) }
 
-func splitWords(line string) ([]string, error) {
-	if match := spacedComma.FindStringSubmatch(line); match != nil {
-		return nil, fmt.Errorf("%q may be one weight or two; write a point or a space for the comma", match[1])
-	}
-	if emptyCell.MatchString(line) {
-		return nil, errors.New("a cell is empty")
-	}
-	// Between semicolons or tabs, a comma between digits is a decimal comma.
-	code, _, _ := strings.Cut(line, "#")
-	if strings.ContainsAny(code, ";\t") && !strings.Contains(innerComma.ReplaceAllString(code, ""), ",") {
-		return words.Split(line, ";")
-	}
-	return words.Split(line, ",;")
-}
-
-func splitCells(delimiter rune) func(string) ([]string, error) {
-	return func(line string) ([]string, error) {
-		if _, _, found, err := words.Next(line, ",;"); !found {
-			return nil, err
+func readLinks(s *source, b *builder, above *preamble) error {
+	r := list{linkRows: newLinkRows(s, b, splitLink), above: above}
+	var cells []string
+	for l := range s.textLines {
+		var err error
+		cells, err = splitLink(cells[:0], l.text)
+		if r.rows > 0 && isEndMark(cells) {
+			r.skipBelow(l)
+			break
 		}
-		if spacedComma.MatchString(line) || emptyCell.MatchString(line) {
-			return splitWords(line)
-		}
-		line, _, _ = strings.Cut(line, " #")
-		reader := csv.NewReader(strings.NewReader(line))
-		reader.Comma, reader.TrimLeadingSpace = delimiter, delimiter != '\t'
-		cells, err := reader.Read()
-		if err != nil {
-			return nil, errors.New("a quote is out of place")
-		}
-		for i := range cells {
-			cells[i] = strings.Join(strings.Fields(cells[i]), " ")
-		}
-		return slices.DeleteFunc(cells, func(cell string) bool { return cell == "" }), nil
-	}
-}
-
-func buildList(file textfile.File, split func(string) ([]string, error)) (*builder, error) {
-	var rows []row
-	for number, line := range file.Lines {
-		if fields, err := split(line); len(fields) > 0 || err != nil {
-			rows = append(rows, row{number, fields, err})
+		if err = r.take(l, cells, err); err != nil {
+			return s.Errorf(l.number, "%w", err)
 		}
 	}
-	b := newBuilder(file.Name)
-	skip := headingRows(rows)
-	for _, r := range rows[:skip] {
-		if !isHeader(r) {
-			b.notef("took line %d as a title", r.line)
-		}
-	}
-	if skip > 0 {
-		b.arrange(rows[skip-1], rows[skip:])
-	}
-	for _, r := range rows[skip:] {
-		if err := b.addRow(r); err != nil {
-			return nil, file.Errorf(r.line, "%w", err)
-		}
-	}
-	return b, nil
-}
-
-func (b *builder) addRow(r row) error {
-	weight, back, err := r.weights()
-	if err != nil {
+	if err := r.end(); err != nil {
 		return err
 	}
-	var ends [2]int
-	for i := range ends {
-		if ends[i], err = b.router(r.fields[i]); err != nil {
+	return above.check(r.linkRows)
+}
+
+type list struct {
+	*linkRows
+	above *preamble
+	// key is the attribute that has the weights, as the first row with any decides.
+	key string
+}
+
+func (r *list) take(l textLine, cells []string, fault error) error {
+	if r.rows == 0 {
+		if r.above.take(r.linkRows, l, cells) {
+			return nil
+		}
+		if taken, err := r.takeHeading(l, cells); taken {
 			return err
 		}
 	}
-	return b.link(ends[0], ends[1], weight, back, len(r.fields) < 4)
+	if fault != nil {
+		return fault
+	}
+	if strings.IndexByte(l.text, '{') >= 0 && len(cells) == 2 {
+		_, attributes := cutAttributes(cutComment(l.text))
+		weight, err := r.weightIn(attributes)
+		if err != nil {
+			return err
+		}
+		if weight != "" {
+			cells = append(cells, weight)
+		}
+	}
+	return r.add(l, cells)
 }
 
-var thousands = regexp.MustCompile(`^[1-9]\d{0,2},\d{3}$`)
-
-// weights checks that a row is a link.
-func (r row) weights() (weight, back float64, err error) {
-	const form = "a link is: A B [weight [weight back]], with quotes around a name that has spaces"
-	switch {
-	case r.err != nil:
-		return 0, 0, r.err
-	case len(r.fields) < 2:
-		return 0, 0, fmt.Errorf("%s stands alone; %s", display.Quote(r.fields[0]), form)
-	}
-	weights := []float64{1}
-	for i, word := range r.fields[2:] {
-		number, ok := words.Decimal(strings.Replace(word, ",", ".", 1))
-		switch {
-		case i == 2:
-			return 0, 0, fmt.Errorf("%s is one field too many; %s", display.Quote(word), form)
-		case thousands.MatchString(word):
-			return 0, 0, fmt.Errorf("the comma in %q may mark decimals or thousands; write a point, or nothing", word)
-		case !ok || number == 0:
-			return 0, 0, fmt.Errorf("the weight %s is not a number above 0; %s", display.Quote(word), form)
+// weightIn returns the weight in NetworkX's {'weight': 2, 'capacity': 10}.
+func (r *list) weightIn(attributes string) (string, error) {
+	var keys []string
+	for member := range strings.SplitSeq(strings.Trim(attributes, "{} "), ",") {
+		key, value, found := strings.Cut(member, ":")
+		if key = strings.Trim(key, ` '"`); found && r.key != "" && key == r.key {
+			return strings.Trim(value, ` '"`), nil
+		} else if found {
+			keys = append(keys, key)
 		}
-		weights = append(weights[:i], number)
 	}
-	return weights[0], weights[len(weights)-1], nil
+	if r.key != "" {
+		return "", fmt.Errorf("this link has no %s, as those above it have", display.Quote(r.key))
+	}
+	chosen, err := r.weightAmong(keys)
+	switch {
+	case err != nil || chosen < 0:
+		return "", err
+	case r.rows > 0:
+		return "", fmt.Errorf("this link has a %s, and those above it have none", display.Quote(keys[chosen]))
+	}
+	r.key, r.weights = keys[chosen], "weights from the key "+display.Quote(keys[chosen])
+	for _, other := range slices.Delete(keys, chosen, chosen+1) {
+		r.skipf("the key %s", display.Quote(other))
+	}
+	return r.weightIn(attributes)
+}
+
+// isEndMark sees what tells a course's program to stop reading links.
+func isEndMark(cells []string) bool {
+	if len(cells) == 1 && slices.ContainsFunc([]string{"end", "eof", "update", "-1"}, func(mark string) bool { return strings.EqualFold(cells[0], mark) }) {
+		return true
+	}
+	return len(cells) == 3 && (cells[0] == "0" || cells[0] == "-1") && cells[1] == cells[0] && cells[2] == cells[0]
+}
+
+func (r *list) skipBelow(l textLine) {
+	below := source{}
+	below.Text = l.below
+	if len(below.sample()) > 0 {
+		r.skipf("all that follows %s on line %d", display.Quote(strings.TrimSpace(l.text)), l.number)
+	}
 }

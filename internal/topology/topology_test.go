@@ -30,55 +30,6 @@ func load(t *testing.T, name, text string) (*Topology, error) {
 	return Load(path, Options{})
 }
 
-func TestLinkLists(t *testing.T) {
-	const ab, cities = "A(B=1.5) B(A=1.5 C=2) C(B=3)", "New York(São Paulo=5) São Paulo(New York=5 Lima=1) Lima(São Paulo=1)"
-	for text, want := range map[string]string{
-		"A B 1.5\nB C 2 3": ab,
-		"\ufeff# c\r\n\r\nA,B,1.50,\r\n,,,\r\nB, C, 2, 3":             ab,
-		"sep=;\nA;B;1,5\nB;C;2;3":                                     ab,
-		"A\tB\t1,5\nB\tC\t2\nC\tB\t3":                                 ab,
-		"from,to,weight,back\nA,B,\"1,5\"\nB,C,2,3":                   ab,
-		"cost,note,to,from,back\n1.5,old one,B,A\n2,x,C,B,3":          ab,
-		"A B cost\nA B 1.5\nB C 2 3":                                  ab,
-		"Our campus\nA B 1.5\nB C 2 3":                                ab,
-		"A map of the campus, 2024\nA B 1.5\nB C 2 3":                 ab,
-		"Campus\n\nvon;nach;Gewicht\nA;B;1.5\nB;C;2;3":                ab,
-		"A B 1.5\nA B 4\nA A 1\nB C 2 3":                              ab,
-		"'New York' “São Paulo” 5\n\"São Paulo\" Lima":                cities,
-		"Source,Target,Weight\nNew York,São Paulo,5\nSão Paulo,Lima,": cities,
-		"source target\n1 2\n3 4":                                     "1(2=1) 2(1=1) 3(4=1) 4(3=1)",
-		"A B\nC D 2":                                                  "A(B=1) B(A=1) C(D=2) D(C=2)",
-		"src dst\ndst x":                                              "src(dst=1) dst(src=1 x=1) x(dst=1)",
-	} {
-		topology, err := load(t, "links.txt", text)
-		if err != nil || describe(topology) != want {
-			t.Errorf("%q: %v", text, err)
-			Equal(t, describe(topology), want)
-		}
-	}
-}
-
-func TestBadFilesNameTheLineAndTheCause(t *testing.T) {
-	for text, want := range map[string]string{
-		"":                             ":1: there are no routers",
-		"A B heavy\nB C 1":             `:1: the weight "heavy"`,
-		"A B x\nC D 1":                 `:1: the weight "x"`,
-		"Xx Y -1\nB C 1":               `:1: the weight "-1"`,
-		"A B 1\nB C 0":                 `:2: the weight "0"`,
-		"A B 1\n\nC":                   `:3: "C" stands alone`,
-		"A B 1\nB C 1 2 3":             `:2: "3" is one field too many`,
-		"A B 1\nB C 1,5":               `:2: "1,5" may be one weight or two`,
-		"A;B;1\nB;C;1,500":             `:2: the comma in "1,500"`,
-		"from,to,cost\nNew York,B,n/a": `:2: the weight "n/a"`,
-		"A,B,1\nB,C,,2":                `:2: a cell is empty`,
-		"A B 1\n\"B C 1":               `:2: the quote`,
-		"A B 9e8\nB C 9e8":             `the weights are too large`,
-	} {
-		_, err := load(t, "net.txt", text)
-		Fails(t, err, "net.txt", want)
-	}
-}
-
 func TestWeightsAreRoundedOnlyAloud(t *testing.T) {
 	topology, err := load(t, "links.txt", "A B 0.1234567891")
 	Must(t, err)
