@@ -105,14 +105,36 @@ func (s *source) csvSplitter() splitter {
 	split, sample := splitCells(separator), s.sample()
 	// People align columns with several tabs. A spreadsheet writes as many in each row.
 	tabs := func(l textLine) int { return strings.Count(l.text, "\t") }
-	aligned := slices.ContainsFunc(sample, func(l textLine) bool { return tabs(l) > 0 && tabs(l) != tabs(sample[len(sample)-1]) })
-	if separator != '\t' || !(aligned || strings.Contains(sample[0].text, "\t\t")) {
+	aligned := separator == '\t' && slices.ContainsFunc(sample, func(l textLine) bool { return tabs(l) > 0 && tabs(l) != tabs(sample[len(sample)-1]) })
+	unused := unusedColumns(split, sample)
+	if !aligned && len(unused) == 0 {
 		return split
 	}
 	return func(cells []string, text string) ([]string, error) {
 		cells, err := split(cells, text)
-		return slices.DeleteFunc(cells, func(cell string) bool { return cell == "" }), err
+		kept := cells[:0]
+		for i, cell := range cells {
+			if cell != "" || (!aligned && !slices.Contains(unused, i)) {
+				kept = append(kept, cell)
+			}
+		}
+		return kept, err
 	}
+}
+
+// unusedColumns are those of a spreadsheet that are empty in every row.
+func unusedColumns(split splitter, sample []textLine) (unused []int) {
+	var rows [][]string
+	for _, l := range sample {
+		cells, _ := split(nil, l.text)
+		rows = append(rows, cells)
+	}
+	for i := 0; len(rows) > 1 && i < min(maxColumns, len(withoutTrailingBlanks(rows[len(rows)-1]))); i++ {
+		if !slices.ContainsFunc(rows, func(row []string) bool { return cellAt(row, i) != "" }) {
+			unused = append(unused, i)
+		}
+	}
+	return unused
 }
 
 func recognizeCSV(s *source) fit {

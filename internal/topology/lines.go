@@ -31,7 +31,7 @@ func (s *source) textLines(yield func(textLine) bool) {
 func isIdle(text string) bool {
 	text = strings.TrimLeftFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
 	switch {
-	case text == "" || text[0] == '%' || strings.HasPrefix(text, "//"):
+	case text == "" || text[0] == '%' || strings.HasPrefix(text, "//") || strings.HasPrefix(text, "```"):
 		return true
 	case text[0] != '#':
 		return false

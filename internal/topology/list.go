@@ -81,7 +81,7 @@ type list struct {
 }
 
 func (r *list) take(l textLine, cells []string, fault error) error {
-	if r.rows == 0 {
+	if r.rows == 0 && (fault == nil || !strings.HasPrefix(l.text, `"`)) {
 		if r.above.take(r.linkRows, l, cells) {
 			return nil
 		}

@@ -81,8 +81,13 @@ func cutAttributes(text string) (link, attributes string) {
 
 // separatorsOf decides what the commas of a row are.
 func separatorsOf(text string) (string, error) {
-	comma := strings.IndexByte(text, ',')
-	if comma < 0 {
+	// In "A;B;1 200" the space is no separator, since the others are semicolons.
+	if cut := strings.LastIndexAny(text, ",;\t"); cut > 0 && strings.IndexByte(text, text[cut]) < cut {
+		if last := strings.TrimSpace(text[cut+1:]); mayBeThousands(strings.Join(strings.Fields(last), " "), ' ') {
+			return "", fmt.Errorf("%q may be one weight or two; write it without the space", last)
+		}
+	}
+	if !strings.Contains(text, ",") {
 		return ";", checkNoBlankCell(text)
 	}
 	var buffer [5]string
@@ -129,7 +134,7 @@ func checkNoBlankCell(text string) error {
 func endsInBlankCell(text string) bool {
 	text = strings.TrimRight(text, " ")
 	last := text[len(text)-1:]
-	return strings.Contains(",;\t", last) && strings.Contains(strings.Trim(text, last), last) && !strings.ContainsAny(text, ")]")
+	return strings.ContainsAny(last, ",;\t") && strings.Contains(strings.Trim(text, last), last) && !strings.ContainsAny(text, ")]")
 }
 
 // withoutBrackets opens "(A, B, 2)" and "(A, B) 2".

@@ -36,6 +36,8 @@ type matrix struct {
 	names []string // Nil if it has none.
 	rows  [][]string
 	lines []int
+	// labelled is whether the same names stand above and beside it, which no list has.
+	labelled bool
 }
 
 var matrixPunctuation = strings.NewReplacer("[", " ", "]", " ", "{", " ", "}", " ", "|", " ", ":", " ")
@@ -86,7 +88,7 @@ func (s *source) matrix() (matrix, error) {
 	if err != nil || len(m.rows) < 2 {
 		return m, cmp.Or(err, s.Errorf(1, "a matrix has at least two rows"))
 	}
-	isName := func(cell string) bool { return !isNumber(cell) && !(isNoLink(cell) && !strings.EqualFold(cell, "x")) }
+	isName := func(cell string) bool { return strings.EqualFold(cell, "x") || (!isNumber(cell) && !isNoLink(cell)) }
 	count, width := -1, len(m.rows[len(m.rows)-1])
 	if first := slices.Compact(slices.Clone(withoutTrailingBlanks(m.rows[0]))); len(first) == 1 && isCounts(m.rows[0]) && len(m.rows) > 2 {
 		count, _ = strconv.Atoi(first[0])
@@ -95,6 +97,10 @@ func (s *source) matrix() (matrix, error) {
 	first, hasCorner := m.rows[0], m.rows[0][0] == "" && len(m.rows[0]) > 1 && m.rows[0][1] == m.rows[1][0]
 	square := len(m.rows) == width
 	both := square && (len(first) == width-1 || hasCorner || !slices.ContainsFunc(first[1:], func(cell string) bool { return !isName(cell) }))
+	isLabel := func(name string) bool {
+		return isName(name) && slices.ContainsFunc(m.rows[1:], func(row []string) bool { return strings.EqualFold(row[0], name) })
+	}
+	m.labelled = len(first) > 2 && isLabel(first[1]) && isLabel(first[2]) && (first[0] == "" || (both && isNumber(cellAt(m.rows[1], 2)) && isNoLink(m.rows[1][1])))
 	if both || len(m.rows) == width+1 {
 		m.rows, m.lines = m.rows[1:], m.lines[1:]
 		m.names = first[max(0, len(first)-len(m.rows)):]
@@ -103,7 +109,7 @@ func (s *source) matrix() (matrix, error) {
 		labels := make([]string, len(m.rows))
 		for i, row := range m.rows {
 			labels[i], m.rows[i] = row[0], row[1:]
-			if i < len(m.names) && labels[i] != m.names[i] {
+			if i < len(m.names) && !strings.EqualFold(labels[i], m.names[i]) {
 				return m, s.Errorf(m.lines[i], "this row is for %s, and its column for %s", display.Quote(labels[i]), display.Quote(m.names[i]))
 			}
 		}
@@ -117,13 +123,17 @@ func (s *source) matrix() (matrix, error) {
 
 func recognizeMatrix(s *source) fit {
 	m, err := s.matrix()
+	if m.labelled {
+		return sure
+	}
 	if err != nil || len(m.rows) < 2 || len(m.rows[0]) != len(m.rows) {
 		return no
 	}
 	corner := m.rows[0][0]
 	standIn, _ := parseDecimal(corner)
 	for i, row := range m.rows {
-		if cell := cellAt(row, i); !(isNoLink(cell) && isNoLink(corner)) && !(cell == corner && standsIn(standIn, 0)) {
+		cell := cellAt(row, i)
+		if marked := (isNoLink(cell) && isNoLink(corner)) || (cell == corner && standsIn(standIn, 0)); !marked {
 			return no
 		}
 	}
