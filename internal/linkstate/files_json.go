@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -46,7 +45,7 @@ func readJSON(path string, types []string, set func(key, value string) error, re
 		return err
 	}
 	var f jsonFile
-	file.Text = string(jsonwire.Trim([]byte(tidyJSON(file.Text))))
+	file.Text = string(jsonwire.Trim(jsonwire.Tidy(file.Text)))
 	seen := map[string]bool{}
 	err = f.Object([]byte(file.Text), func(name []byte) error {
 		key := strings.ToLower(string(name))
@@ -78,28 +77,4 @@ func readJSON(path string, types []string, set func(key, value string) error, re
 		return file.Errorf(file.LineAt(f.Offset()), "%w", err)
 	}
 	return nil
-}
-
-const quoted = `"(?:[^"\\\n]|\\.)*"`
-
-var (
-	untidy    = regexp.MustCompile(quoted + `|'[^'\n]*'|[“‘][^”’\n]*[”’]|(?:#|//).*|\p{Z}|NaN|-?Infinity`)
-	lastComma = regexp.MustCompile(quoted + `|,\s*[\]}]`)
-)
-
-// tidyJSON makes JSON of what people write for it: comments, other quotes, odd
-// spaces, Python's NaN and Infinity, and a comma after the last item. Lines keep their numbers.
-func tidyJSON(text string) string {
-	text = untidy.ReplaceAllStringFunc(text, func(match string) string {
-		switch runes := []rune(match); runes[0] {
-		case '"':
-			return match
-		case 'N', 'I', '-':
-			return `"` + match + `"`
-		case '\'', '“', '‘':
-			return string(jsonwire.AppendString(nil, string(runes[1:len(runes)-1])))
-		}
-		return " "
-	})
-	return lastComma.ReplaceAllStringFunc(text, func(match string) string { return strings.TrimPrefix(match, ",") })
 }
