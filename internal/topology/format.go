@@ -45,6 +45,11 @@ func fitIf(condition bool, f fit) fit {
 }
 
 var fileFormats = []format{
+	{name: "json", title: "JSON", recognize: recognizeJSON, read: readJSON, columns: true},
+	{name: "graphml", title: "GraphML", recognize: recognizeGraphML, read: readGraphML, columns: true},
+	{name: "repetita", title: "Repetita", recognize: recognizeRepetita, read: readRepetita, columns: true},
+	// DOT stands above GML, since it too may have a line "graph [".
+	{name: "dot", title: "DOT", recognize: recognizeDOT, read: readDOT, columns: true},
 	{name: "gml", title: "GML", recognize: recognizeGML, read: readGML, columns: true},
 
 	{name: "matrix", title: "a cost matrix", recognize: recognizeMatrix, read: readMatrix},

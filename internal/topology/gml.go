@@ -2,133 +2,119 @@ package topology
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"math"
-	"regexp"
-	"strconv"
-
-	"udprip/internal/display"
-	"udprip/internal/words"
+	"strings"
+	"unicode"
 )
 
-// weightKeys are the keys that may hold an edge's weight, the best first.
-var weightKeys = []string{"weight", "cost", "metric", "dist", "distance", "length"}
+// gmlWeightKeys win over all others, so that a file keeps its weights when the
+// words that we know for a weight grow.
+var gmlWeightKeys = []string{"weight", "cost", "metric", "dist", "distance", "length"}
 
-var looksLikeGML = regexp.MustCompile(`(?im)^\s*graph\s*\[`)
-
+// recognizeGML looks for "graph [" at the start of a line, or anywhere in a .gml file.
 func recognizeGML(s *source) fit {
-	return fitIf(s.hasExtension(".gml") || looksLikeGML.MatchString(s.Text), sure)
+	named := s.hasExtension(".gml")
+	for rest := s.Text; ; {
+		before, after, found := strings.Cut(rest, "[")
+		if !found {
+			return s.sureOr(false, ".gml")
+		}
+		before = strings.TrimRightFunc(before, unicode.IsSpace)
+		start := max(0, len(before)-len("graph"))
+		if strings.EqualFold(before[start:], "graph") {
+			lead := strings.TrimRight(before[:start], " \t")
+			if named || strings.HasSuffix(lead, "\n") || (lead == "" && len(rest) == len(s.Text)) {
+				return sure
+			}
+		}
+		rest = after
+	}
+}
+
+type gmlGraph struct {
+	*collector
+	scanner gmlScanner
+	// list is used again for each edge.
+	list attributes
 }
 
 func readGML(s *source, b *builder) error {
-	file := s.File
-	scanner := gmlScanner{file: file}
-	var root gmlItem
-	if err := scanner.items(&root, 0); err != nil {
+	g := gmlGraph{collector: newCollector(s, b), scanner: gmlScanner{source: s}}
+	g.firstKeys = gmlWeightKeys
+	graphs := 0
+	err := g.scanner.items(gmlItem{}, 0, func(item gmlItem) error {
+		if item.key == "graph" {
+			graphs++
+		}
+		if item.key == "graph" && graphs == 1 && item.isList {
+			return g.scanner.items(item, 1, g.add)
+		}
+		return g.scanner.fill(&item, 1)
+	})
+	switch {
+	case err != nil:
+		return err
+	case graphs == 0:
+		return s.Errorf(1, `there is no "graph [" in it`)
+	case graphs > 1:
+		b.skipf("all but the first of %d graphs", graphs)
+	}
+	return g.build()
+}
+
+func (g *gmlGraph) add(item gmlItem) error {
+	if err := g.scanner.fill(&item, 2); err != nil {
 		return err
 	}
-	graph, found := root.find("graph")
-	if !found {
-		return file.Errorf(1, `there is no "graph [" in it`)
-	}
-	g := gmlGraph{builder: b, byID: map[string]int{}, labels: map[string]int{}}
-	for _, node := range graph.all("node") {
-		label, _ := node.find("label", "name")
-		g.labels[label.text]++
-	}
-	for _, node := range graph.all("node") {
-		if err := g.addNode(node); err != nil {
-			return scanner.errorf(node.offset, "%w", err)
+	switch item.key {
+	case "directed":
+		g.directed = item.value == "1"
+	case "node":
+		id, found := item.find("id")
+		if !found {
+			return g.errorAt(item.at, "this node has no id")
 		}
-	}
-	directed, _ := graph.find("directed")
-	edges := graph.all("edge")
-	for _, edge := range edges {
-		if at, err := g.addEdge(edge, directed.text == "1"); err != nil {
-			return scanner.errorf(at.offset, "%w", err)
-		}
-	}
-	if g.renamed > 0 {
-		g.notef("added the id to %s that would not be unique", display.Count(g.renamed, "name"))
-	}
-	if g.unweighted > 0 && g.unweighted < len(edges) {
-		g.notef("gave weight 1 to %s without one", display.Count(g.unweighted, "edge"))
+		label, _ := item.find("label", "name")
+		return g.addNode(graphNode{id: id.value, label: label.value, place: item.place(), at: item.at})
+	case "edge":
+		return g.edge(item)
 	}
 	return nil
 }
 
-type gmlGraph struct {
-	*builder
-	byID                map[string]int
-	labels              map[string]int
-	renamed, unweighted int
-}
-
-func (g *gmlGraph) addNode(node gmlItem) error {
-	id, found := node.find("id")
-	if !found {
-		return errors.New("this node has no id")
-	}
-	if _, taken := g.byID[id.text]; taken {
-		return fmt.Errorf("the id %s is used twice", display.Quote(id.text))
-	}
-	label, _ := node.find("label", "name")
-	name := cmp.Or(label.text, id.text)
-	if unique := g.labels[name] == 0 || (g.labels[name] == 1 && name == label.text); !unique {
-		g.renamed++
-		for g.labels[name] > 0 {
-			name += "_" + id.text
+func (g *gmlGraph) edge(edge gmlItem) error {
+	var ends [2]gmlItem
+	for i, key := range []string{"source", "target"} {
+		var found bool
+		if ends[i], found = edge.find(key); !found {
+			return g.errorAt(edge.at, "this edge has no %s", key)
 		}
 	}
-	g.labels[name] = 1
-	i, err := g.router(name)
-	if err == nil {
-		g.byID[id.text], g.routers[i].Place = i, placeOf(node)
+	g.list = g.list[:0]
+	for _, item := range edge.list {
+		if item.key != "source" && item.key != "target" {
+			g.list = append(g.list, item.attribute)
+		}
 	}
-	return err
+	return g.addEdge(ends[0].attribute, ends[1].attribute, false, g.list)
 }
 
-func placeOf(node gmlItem) *Place {
-	place := func(x, y gmlItem, geographic bool) *Place {
-		px, errX := strconv.ParseFloat(x.text, 64)
-		py, errY := strconv.ParseFloat(y.text, 64)
-		if errX != nil || errY != nil || !(math.Abs(px)+math.Abs(py) < 1e12) {
-			return nil
+func (item gmlItem) place() *Place {
+	var pos []string // NetworkX repeats a key to write a pair.
+	for _, child := range item.list {
+		if child.key == "pos" {
+			pos = append(pos, child.value)
 		}
-		return &Place{px, py, geographic && math.Abs(py) <= 90}
 	}
-	if pos := node.all("pos"); len(pos) == 2 { // NetworkX repeats a key to write a pair.
-		return place(pos[0], pos[1], false)
+	if len(pos) == 2 {
+		return placeAt(pos[0], pos[1], false)
 	}
-	lon, _ := node.find("lon", "longitude")
-	lat, _ := node.find("lat", "latitude")
-	drawn := node
-	if graphics, found := node.find("graphics"); found {
+	lon, _ := item.find("lon", "longitude")
+	lat, _ := item.find("lat", "latitude")
+	drawn := item
+	if graphics, found := item.find("graphics"); found {
 		drawn = graphics
 	}
 	x, _ := drawn.find("x")
 	y, _ := drawn.find("y")
-	return cmp.Or(place(lon, lat, true), place(x, y, false))
-}
-
-// addEdge returns, with an error, the item that is at fault.
-func (g *gmlGraph) addEdge(edge gmlItem, directed bool) (gmlItem, error) {
-	var ends [2]int
-	for i, key := range []string{"source", "target"} {
-		id, found := edge.find(key)
-		if !found {
-			return edge, fmt.Errorf("this edge has no %s", key)
-		}
-		if ends[i], found = g.byID[id.text]; !found {
-			return id, fmt.Errorf("the %s %s is no node's id", key, display.Quote(id.text))
-		}
-	}
-	weight := 1.0
-	if item, found := edge.find(weightKeys...); !found {
-		g.unweighted++
-	} else if weight, found = words.Decimal(item.text); !found {
-		return item, fmt.Errorf("the %s %s is not a number from 0 up", item.key, display.Quote(item.text))
-	}
-	return edge, g.link(ends[0], ends[1], weight, weight, directed)
+	return cmp.Or(placeAt(lon.value, lat.value, true), placeAt(x.value, y.value, false))
 }

@@ -47,3 +47,20 @@ func TestBadGML(t *testing.T) {
 		Fails(t, err, "net.txt", want)
 	}
 }
+
+func TestWhereGMLHasItsWeights(t *testing.T) {
+	gml := func(first, second string) string {
+		return "graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ] edge [ source 0 target 1 " + first + " ]\nedge [ source 1 target 2 " + second + " ] ]"
+	}
+	const weighted = "0(1=2) 1(0=2 2=3) 2(1=3)"
+	checkGraphs(t, Options{},
+		graphCase{gml("value 2", "value 3"), weighted, `weights from the key "value"`},
+		graphCase{gml("delay 2 label 8", "delay 3 label 8"), weighted, `"delay"; skipped the key "label"`},
+		graphCase{gml(`label "2"`, `label "3"`), weighted, `weights from the key "label"`},
+		graphCase{gml("w 9 length 2", "dist 3 c 9"), weighted, `weights from the keys "length" and "dist"`},
+		graphCase{gml("weight 2", "value x"), "0(1=2) 1(0=2 2=1) 2(1=1)", "gave weight 1 to 1 edge"},
+	)
+	checkGraphFaults(t, map[string]string{gml("value 2", `value "n/a"`): `net:2: the value "n/a"`, gml("label 2", `label "3O"`): `net:2: the label "3O"`})
+}
+
+func FuzzGML(f *testing.F) { fuzzGraphs(f, "gml", zoo) }
