@@ -72,12 +72,13 @@ func (e Entry) colorOf(hop int32) string {
 // A backslash starts an escape in a label, and an ampersand an entity.
 var dotEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `&`, `&amp;`)
 
-// DOT is the picture for Graphviz. With neato -n, it keeps our places.
+// DOT is the picture for Graphviz. With neato -n, it keeps our places. Graphviz ignores
+// the attributes router, cost and back, from which the lab reads the network again.
 func (p Picture) DOT() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "digraph {\n  label=\"%s\"\n  node [shape=box style=rounded]\n", dotEscaper.Replace(display.Escape(p.title())))
 	for i, r := range p.Routers {
-		fmt.Fprintf(&b, "  %d [label=\"%s\" pos=\"%g,%g\"", i, dotEscaper.Replace(p.caption(i)), r.X, 0-r.Y)
+		fmt.Fprintf(&b, "  %d [label=\"%s\" pos=\"%g,%g\" router=%q", i, dotEscaper.Replace(p.caption(i)), r.X, 0-r.Y, r.Name)
 		if p.isDestination(i) {
 			b.WriteString(" peripheries=2")
 		}
@@ -93,7 +94,14 @@ func (p Picture) DOT() string {
 				direction, color = direction|1<<bit, e.colorOf(int32(ends[1]))
 			}
 		}
-		fmt.Fprintf(&b, "  %d -> %d [label=%q style=%s dir=%s color=%q]\n", l.A, l.B, label, style, []string{"none", "forward", "back", "both"}[direction], color)
+		cost, back := l.Weight, l.Back
+		if cost == "0" { // One end has deleted the link, and a topology has a weight both ways.
+			cost = back
+		} else if back == "0" {
+			back = cost
+		}
+		fmt.Fprintf(&b, "  %d -> %d [label=%q style=%s dir=%s color=%q cost=%q back=%q]\n",
+			l.A, l.B, label, style, []string{"none", "forward", "back", "both"}[direction], color, cost, back)
 	}
 	return b.String() + "}\n"
 }

@@ -48,5 +48,5 @@ func TestNamesStayTextInPictures(t *testing.T) {
 	}
 	Must(t, xml.Unmarshal([]byte(p.SVG()), &svg))
 	Equal(t, slices.Compact(svg.Texts), []string{`<b>R&D "\N"\u0001` + "\ufffd · 1 (wrong)", "B (killed)", "× down", "</title>: next hops and costs toward B"})
-	Contains(t, p.DOT(), `0 [label="<b>R&amp;D \"\\N\"\\u0001`, `0 -> 1 [label="1 / 2 (down)" style=dashed dir=forward color="#b45a00"]`)
+	Contains(t, p.DOT(), `0 [label="<b>R&amp;D \"\\N\"\\u0001`, `0 -> 1 [label="1 / 2 (down)" style=dashed dir=forward color="#b45a00" cost="1" back="2"]`)
 }
