@@ -2,6 +2,7 @@ package topology
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -112,7 +113,12 @@ func (g *jsonGraph) cells(names []string, rows [][]string, v jsonValue) error {
 		return g.Errorf(0, "--weight has no key to choose in a matrix")
 	}
 	if err := g.b.addMatrix(names, rows); err != nil {
-		return g.errorAt(v.at, "%w", err)
+		starts := slices.Collect(v.items)
+		for _, row := range v.members {
+			starts = append(starts, row)
+		}
+		fault, _ := errors.AsType[rowFault](err)
+		return g.errorAt(starts[fault.row].at, "%w", err)
 	}
 	for i, n := range g.nodes[:min(len(g.nodes), len(g.b.routers))] {
 		g.b.routers[i].Place = n.place

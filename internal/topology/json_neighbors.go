@@ -166,4 +166,3 @@ func (g *jsonGraph) neighborRows(rows jsonValue) error {
 	}
 	return nil
 }
-

@@ -57,6 +57,7 @@ func TestBadJSON(t *testing.T) {
 		`{"A": {"port": 5000}, "B": {"port": 5001}}`:                         "does not look like a network",
 		`{"name": "app", "version": 2}`:                                      `expected the neighbors of "name"`,
 		`{"type": "names", "config": {"A": "localhost:1"}}`:                  `the links are in the "topo" file`,
+		"[[0, 1],\n[\"far\", 0]]":                                            `net:2: the weight "far"`,
 		"[[1, 2],\n[0, 2, 3]]":                                               "net:2: expected a link",
 		"[[0, 1, 1, 1, 1],\n[1, 0, 1, 1, 1]]":                                "this matrix has 2 rows, and needs 5",
 		`{"A": ` + strings.Repeat("[", 100) + strings.Repeat("]", 100) + "}": "nested deeper",
