@@ -130,10 +130,10 @@ func (f *neighborFile) isDistinct(column int) bool {
 	return true
 }
 
-// hasNeighborForm holds for names with only numbers and hosts beside them, if they stand
-// under their count, or have ports and would make no connected link list.
+// hasNeighborForm holds for names with only numbers and hosts beside them, given two of
+// three signs: they stand under their count, they have ports, or as links they would not connect.
 func (f *neighborFile) hasNeighborForm() bool {
-	ported := len(f.rows) > 1 && f.isDistinct(1)
+	ported, apart := true, f.isDistinct(1)
 	for _, l := range f.rows {
 		if isQuantity(l.cells[0]) || hostCell.MatchString(l.cells[0]) || len(l.cells) < 2 || len(l.cells) > 4 ||
 			slices.ContainsFunc(l.cells[1:], func(cell string) bool { return !isQuantity(cell) && !isLocalHost(cell) }) {
@@ -144,7 +144,7 @@ func (f *neighborFile) hasNeighborForm() bool {
 	counted := len(f.head) > 0 && f.head[len(f.head)-1].cells[0] == strconv.Itoa(len(f.rows))
 	// A square of numbers with a name on each row is a cost matrix.
 	square := len(f.rows) > 1 && len(f.rows[0].cells) == len(f.rows)+1 && !slices.ContainsFunc(f.rows[0].cells, mayBePort)
-	return f.isDistinct(0) && !square && (counted || (ported && f.header == nil))
+	return f.isDistinct(0) && !square && ((counted && (ported || apart)) || (ported && apart && len(f.rows) > 1 && f.header == nil))
 }
 
 func isLocalHost(cell string) bool { return cell == "localhost" || strings.HasPrefix(cell, "127.") }

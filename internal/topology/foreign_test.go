@@ -40,6 +40,7 @@ func TestLinkListsAreNotForeign(t *testing.T) {
 		"3\n1 2 5000\n2 3 6000\n3 1 7000",
 		"P 1 5000\nQ 1 6000",
 		"P 1\nQ 2",
+		"3\nP 1\nQ 1\nR 1",
 		"P 127.0.0.1 2000\nQ 127.0.0.2 3000\n127.0.0.1 127.0.0.2 1",
 		"topology:\nP Q 1",
 		"r[0] r[1] 2",
