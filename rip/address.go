@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net/netip"
+	"slices"
+	"strconv"
 )
 
 // ip4 is a router's address: a sixth the size of a netip.Addr, and free of
@@ -32,30 +34,59 @@ func (ip ip4) addr() netip.Addr {
 func (ip ip4) String() string { return ip.addr().String() }
 
 func (ip ip4) appendQuoted(b []byte) []byte {
-	return append(ip.addr().AppendTo(append(b, '"')), '"')
+	const longest = len(`"255.255.255.255"`)
+	b = slices.Grow(b, longest)
+	text, size := b[len(b):][:longest], 1
+	text[0] = '"'
+	for _, octet := range [...]byte{byte(ip >> 24), byte(ip >> 16), byte(ip >> 8), byte(ip)} {
+		o := &octetTexts[octet]
+		*(*[4]byte)(text[size:]) = o.text
+		size += int(o.size)
+	}
+	text[size-1] = '"'
+	return b[:len(b)+size]
 }
+
+// octetTexts holds "0." to "255.", for one store to write.
+var octetTexts = func() (texts [256]struct {
+	text [4]byte
+	size uint8
+}) {
+	for octet := range texts {
+		texts[octet].size = uint8(copy(texts[octet].text[:], strconv.Itoa(octet)+"."))
+	}
+	return texts
+}()
 
 // parseIP4 is netip.ParseAddr for unicast IPv4, without the string that it
 // would need. It returns zero for anything else.
 func parseIP4(text []byte) ip4 {
-	var ip, octet ip4
-	digits, dots := 0, 0
-	for _, c := range text {
-		switch {
-		case c == '.' && digits > 0 && dots < 3:
-			ip, octet, digits = ip<<8|octet, 0, 0
-			dots++
-		case c < '0' || c > '9' || (digits > 0 && octet == 0):
-			return 0
-		default:
-			if octet = octet*10 + ip4(c-'0'); octet > 255 {
-				return 0
+	if ip, size := scanIP4(text); size == len(text) {
+		return ip
+	}
+	return 0
+}
+
+// scanIP4 reads the unicast address that text begins with, or returns zeros.
+func scanIP4(text []byte) (ip ip4, size int) {
+	digitAt := func(i int) bool { return i < len(text) && text[i]-'0' <= 9 }
+	for octets := 1; digitAt(size); octets++ {
+		octet := ip4(text[size] - '0')
+		if size++; octet != 0 && digitAt(size) {
+			octet = octet*10 + ip4(text[size]-'0')
+			if size++; digitAt(size) {
+				octet = octet*10 + ip4(text[size]-'0')
+				size++
 			}
-			digits++
 		}
+		ip = ip<<8 | octet
+		if octets == 4 && octet <= 255 && ip.unicast() {
+			return ip, size
+		}
+		if octets == 4 || octet > 255 || size == len(text) || text[size] != '.' {
+			break
+		}
+		size++
 	}
-	if ip = ip<<8 | octet; dots < 3 || digits == 0 || !ip.unicast() {
-		return 0
-	}
-	return ip
+	return 0, 0
 }

@@ -3,53 +3,41 @@ package rip
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"time"
 
-	"udprip/internal/node"
+	"udprip/internal/jsonwire"
 )
 
 // owe has an update sent to the neighbor without delay.
-func (g *Gateway) owe(now time.Time, n *neighbor) {
+func (g *Gateway) owe(now instant, n *neighbor) {
 	n.owed = true
-	g.timers.owed.NoLaterThan(now)
+	g.timers.owed.noLaterThan(now)
 }
 
 // advertiseSoon has a change sent at once, or with those being gathered.
-func (g *Gateway) advertiseSoon(now time.Time, s slot) {
-	if r := &g.table.routes[s]; !r.changed {
+func (g *Gateway) advertiseSoon(now instant, r row) {
+	if !r.changed {
 		r.changed = true
-		g.table.changed = append(g.table.changed, s)
-		g.timers.changes.NoLaterThan(node.Later(now, g.timers.quietUntil))
+		g.table.changed = append(g.table.changed, r.slot)
+		g.timers.changes.noLaterThan(max(now, g.timers.quietUntil))
 	}
 }
 
-// advertiseChanges owes an update to each neighbor for which something changed.
-func (g *Gateway) advertiseChanges(now time.Time) {
+// takeChanges owes an update to each neighbor for which something changed. The
+// slots that it returns last until the next change.
+func (g *Gateway) takeChanges(now instant) (changed []slot) {
 	t := &g.table
+	changed, t.changed = t.changed, t.changed[:0]
 	for _, n := range g.neighbors {
-		if n.up && g.collectNews(n) {
+		if n.up && slices.ContainsFunc(changed, func(s slot) bool { return g.isNews(n, t.row(s)) }) {
 			g.owe(now, n)
-			g.timers.quietUntil = now.Add(g.gatherTime())
+			g.timers.quietUntil = now.add(g.gatherTime())
 		}
 	}
-	for _, s := range t.changed {
-		t.routes[s].changed = false
+	for _, s := range changed {
+		t.route(s).changed = false
 	}
-	t.changed = t.changed[:0]
-}
-
-func (g *Gateway) collectNews(n *neighbor) (found bool) {
-	for _, s := range g.table.changed {
-		if g.isNews(n, s) {
-			found = true
-			if n.session == nil {
-				break
-			}
-			n.session.news = append(n.session.news, s)
-		}
-	}
-	return found
+	return changed
 }
 
 func (g *Gateway) gatherTime() time.Duration {
@@ -58,19 +46,19 @@ func (g *Gateway) gatherTime() time.Duration {
 
 // splitHorizon returns the cost to tell the neighbor, or zero: it hears neither
 // of itself nor of routes that lead through it.
-func (g *Gateway) splitHorizon(n *neighbor, s slot) uint32 {
-	if r := &g.table.routes[s]; r.hops > 0 && r.dest != n.ip && !n.entries[s].nextHop {
+func (g *Gateway) splitHorizon(n *neighbor, r row) uint32 {
+	if r.hops > 0 && r.dest != n.ip && !r.entry(n).nextHop() {
 		return r.cost
 	}
 	return 0
 }
 
-func (g *Gateway) sendOwed(now time.Time) {
+func (g *Gateway) sendOwed(now instant, changed []slot) {
 	for _, n := range g.neighbors {
 		switch {
 		case !n.owed:
 		case n.session != nil:
-			g.sendParts(now, n)
+			g.sendParts(now, n, changed)
 		case n.dialect == loopFree: // It would not read the routes of a hello.
 			g.sendOwnEntry(n, markLoopFree)
 		default:
@@ -82,17 +70,18 @@ func (g *Gateway) sendOwed(now time.Time) {
 
 // sendWholeTable sends one datagram, because a second would withdraw the first.
 func (g *Gateway) sendWholeTable(n *neighbor) {
-	var listed []slot
-	for s := range n.entries {
-		n.entries[s].told = g.splitHorizon(n, slot(s))
-		if n.entries[s].told != 0 {
-			listed = append(listed, slot(s))
+	listed := make([]offer, 0, g.table.reachable)
+	for r := range g.table.rows {
+		cost := g.splitHorizon(n, r)
+		r.entry(n).setTold(cost)
+		if cost != 0 {
+			listed = append(listed, offer{r.dest, cost})
 		}
 	}
 	update, fitted := g.plainUpdate(n, listed)
 	switch {
 	case fitted < len(listed):
-		slices.SortStableFunc(listed, func(a, b slot) int { return cmp.Compare(n.entries[a].told, n.entries[b].told) })
+		slices.SortStableFunc(listed, func(a, b offer) int { return cmp.Compare(a.cost, b.cost) })
 		update, fitted = g.plainUpdate(n, listed)
 		if n.dialect == plain && n.firstPast(maxDatagram) {
 			g.warn(n.ip.addr(), "%d routes do not fit in one datagram, and plain UDPRIP cannot split an update: %s gets the nearest %d", len(listed), n.ip, fitted)
@@ -110,22 +99,24 @@ func (n *neighbor) firstPast(size int) bool {
 	return first
 }
 
-// plainUpdate lists as many of the slots as fit, and says how many that was.
-func (g *Gateway) plainUpdate(n *neighbor, slots []slot) (update []byte, fitted int) {
+// plainUpdate lists as many of the offers as fit, and says how many that was.
+func (g *Gateway) plainUpdate(n *neighbor, offers []offer) (update []byte, fitted int) {
 	const longestEntry = len(`,"255.255.255.255":1000000000}}`) + longestMark
 	b := g.beginUpdate(n)
-	for ; fitted < len(slots) && len(b)+longestEntry <= maxDatagram; fitted++ {
-		s := slots[fitted]
-		b = append(g.table.routes[s].dest.appendQuoted(append(b, ',')), ':')
-		b = strconv.AppendUint(b, uint64(n.entries[s].told), 10)
+	for ; fitted < len(offers) && len(b)+longestEntry <= maxDatagram; fitted++ {
+		o := offers[fitted]
+		b = jsonwire.AppendNumber(append(o.dest.appendQuoted(append(b, ',')), ':'), o.cost)
 	}
 	return append(b, "}}"...), fitted
 }
 
 // beginUpdate writes up to our own entry, which some routers cannot do without.
 func (g *Gateway) beginUpdate(n *neighbor) []byte {
-	b := append(g.begin(kindUpdate, n.ip), `,"distances":{`...)
-	return append(g.self.appendQuoted(b), ":0"...)
+	if n.opening == "" {
+		b := append(g.begin(kindUpdate, n.ip), `,"distances":{`...)
+		n.opening = string(append(g.self.appendQuoted(b), ":0"...))
+	}
+	return append(g.scratch[:0], n.opening...)
 }
 
 // sayGoodbye withdraws everything, so that the neighbor reroutes at once.

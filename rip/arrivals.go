@@ -14,6 +14,10 @@ type arrivals struct {
 // note takes in a run of parts, which may be empty. It reports whether any was
 // still missing, and whether the run shows that others are.
 func (a *arrivals) note(run serials) (fresh, gap bool) {
+	if run.first == a.highest+1 && run.last >= run.first {
+		a.highest = run.last
+		return true, false
+	}
 	if run.last > a.highest {
 		gap = run.first > a.highest+1
 		a.missing, a.highest = append(a.missing, serials{a.highest + 1, run.last}), run.last

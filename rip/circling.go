@@ -47,13 +47,14 @@ func (g *Gateway) mayCircle(now time.Time, from netip.Addr, m *message) bool {
 	if hasBeenHere {
 		return true
 	}
-	s, known := g.table.slots[m.destination]
+	s, known := g.table.find(m.destination)
 	if !known {
 		return false
 	}
-	countingUp := now.Sub(g.started) < g.table.routes[s].risingUntil
+	r := g.table.row(s)
+	countingUp := func() bool { return g.instantOf(now) < r.setback().risingUntil }
 	for _, n := range g.neighbors {
-		if n.entries[s].nextHop && n.session == nil && n.ip != m.destination && (countingUp || from == n.addr.Addr()) {
+		if n.session == nil && r.entry(n).nextHop() && n.ip != m.destination && (from == n.addr.Addr() || countingUp()) {
 			return true
 		}
 	}

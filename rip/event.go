@@ -3,7 +3,6 @@ package rip
 import (
 	"fmt"
 	"net/netip"
-	"time"
 )
 
 // Event is something that happened at a Gateway. Its Kind says which fields
@@ -64,7 +63,7 @@ const (
 
 // cause is the occasion on which routes are chosen again.
 type cause struct {
-	now  time.Time
+	now  instant
 	what Cause
 	peer ip4
 }

@@ -1,9 +1,6 @@
 package rip
 
-import (
-	"slices"
-	"time"
-)
+import "slices"
 
 // The rules that keep routing free of loops, after Babel (RFC 8966).
 //
@@ -20,25 +17,25 @@ func (a seqno) after(b seqno) bool { return int32(a-b) > 0 }
 
 // numbered is false for the offers that no loop-free router stands behind: a
 // plain neighbor's, and the link to the destination itself.
-func (n *neighbor) numbered(r *route) bool { return n.session != nil && r.dest != n.ip }
+func (n *neighbor) numbered(r row) bool { return n.session != nil && r.dest != n.ip }
 
-func (g *Gateway) feasible(n *neighbor, s slot) bool {
-	r, e := &g.table.routes[s], &n.entries[s]
+func (g *Gateway) feasible(n *neighbor, r row) bool {
 	switch {
 	case !n.numbered(r):
 		return true
 	case g.caution.active:
 		return false
 	}
-	return r.bound == 0 || e.offerSeq.after(r.seq) || (e.offerSeq == r.seq && e.offer < r.bound)
+	seq := r.numbers(n).offer
+	return r.bound == 0 || seq.after(r.seq) || (seq == r.seq && r.entry(n).offer() < r.bound)
 }
 
 // wanted returns the newest number that a neighbor waits for, or else our own.
-func (g *Gateway) wanted(s slot) (want seqno, pending bool) {
-	want = g.table.routes[s].seq
+func (g *Gateway) wanted(r row) (want seqno, pending bool) {
+	want = r.seq
 	for _, n := range g.neighbors {
-		if e := &n.entries[s]; e.wanting && !e.nextHop && e.wants.after(want) {
-			want, pending = e.wants, true
+		if e := r.entry(n); e.wanting() && !e.nextHop() && r.numbers(n).wants.after(want) {
+			want, pending = r.numbers(n).wants, true
 		}
 	}
 	return want, pending
@@ -47,19 +44,18 @@ func (g *Gateway) wanted(s slot) (want seqno, pending bool) {
 // renumber gives a route the oldest number among its next hops. If none has a
 // number, we are the origin and may pick any. So the destination keeps no number
 // of its own, and has none to forget when it restarts.
-func (g *Gateway) renumber(s slot) (changed bool) {
-	r := &g.table.routes[s]
+func (g *Gateway) renumber(r row) (changed bool) {
 	var seq seqno
 	origin := true
 	for _, n := range g.neighbors {
-		if e := &n.entries[s]; e.nextHop && n.numbered(r) && (origin || seq.after(e.offerSeq)) {
-			seq, origin = e.offerSeq, false
+		if r.entry(n).nextHop() && n.numbered(r) && (origin || seq.after(r.numbers(n).offer)) {
+			seq, origin = r.numbers(n).offer, false
 		}
 	}
 	if origin {
 		// Under the old number, neighbors would find a risen cost infeasible and
 		// ask for a new one. Raising it now saves them that round trip.
-		seq, _ = g.wanted(s)
+		seq, _ = g.wanted(r)
 		if seq == r.seq && r.bound != 0 && r.cost > r.bound {
 			seq++
 		}
@@ -73,22 +69,23 @@ func (g *Gateway) renumber(s slot) (changed bool) {
 
 // request asks for a newer number: from a neighbor whose offer we would use if it
 // were feasible, and from the next hops if someone has asked us.
-func (g *Gateway) request(now time.Time, s slot) {
-	r := &g.table.routes[s]
-	want, pending := g.wanted(s)
+func (g *Gateway) request(now instant, r row) {
+	want, pending := g.wanted(r)
 	for _, n := range g.neighbors {
-		e, need := &n.entries[s], want
+		e, need := r.entry(n), want
 		switch {
-		case n.costVia(s) > min(r.cost, uint32(g.config.MaxCost)) || !n.numbered(r):
+		case r.costVia(n) > min(r.cost, uint32(g.config.MaxCost)) || !n.numbered(r):
 			continue
-		case e.nextHop && !pending:
+		case e.nextHop() && !pending:
 			continue
-		case !pending && e.offer >= r.bound:
+		case !pending && e.offer() >= r.bound:
 			need++
 		}
-		if need.after(e.offerSeq) && (e.asking == notAsking || need.after(e.asked)) {
-			e.asked, e.asking = need, askDue
-			g.advertiseSoon(now, s)
+		if seq := r.numbers(n); need.after(seq.offer) && (e.asking() == notAsking || need.after(seq.asked)) {
+			seq.asked = need
+			r.setNumbers(n, seq)
+			e.setAsking(askDue)
+			g.advertiseSoon(now, r)
 		}
 	}
 }
@@ -98,22 +95,22 @@ func (g *Gateway) request(now time.Time, s slot) {
 // no numbered offer until every neighbor has shown that it dropped ours.
 type caution struct {
 	active bool
-	since  time.Time // The first session, before which there is nothing to hold.
+	since  instant // The first session, before which there is nothing to hold; or never.
 }
 
-func (g *Gateway) beginCaution(now time.Time) {
-	if c := &g.caution; c.active && c.since.IsZero() {
+func (g *Gateway) beginCaution(now instant) {
+	if c := &g.caution; c.active && c.since == never {
 		// By then, an earlier life has expired everywhere.
-		c.since, c.active = now, now.Sub(g.started) < silentPeriods*g.config.Period
-		g.timers.caution.NoLaterThan(now.Add(gatherShortest))
+		c.since, c.active = now, now < instant(silentPeriods*g.config.Period)
+		g.timers.caution.noLaterThan(now.add(gatherShortest))
 	}
 }
 
-func (g *Gateway) reviewCaution(now time.Time) {
+func (g *Gateway) reviewCaution(now instant) {
 	inDoubt := func(n *neighbor) bool {
 		return n.up && n.dialect != plain && (n.session == nil || !n.session.confirmed)
 	}
-	waited := now.Sub(g.caution.since)
+	waited := now.since(g.caution.since)
 	if !g.caution.active || waited >= cautionLongest || !slices.ContainsFunc(g.neighbors, inDoubt) {
 		g.caution.active = false
 		g.chooseAll(cause{now, ByStart, g.self})
@@ -124,5 +121,5 @@ func (g *Gateway) reviewCaution(now time.Time) {
 			g.owe(now, n)
 		}
 	}
-	g.timers.caution.NoLaterThan(now.Add(min(waited, cautionRetry)))
+	g.timers.caution.noLaterThan(now.add(min(waited, cautionRetry)))
 }

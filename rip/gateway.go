@@ -65,23 +65,25 @@ type Gateway struct {
 	random *rand.Rand
 	stats  Stats
 
-	neighbors []*neighbor // Sorted by address.
-	deleted   map[ip4]bool
-	hinted    map[ip4]bool
-	table     table
-	held      node.Waiting[packet]
-	timers    timers
-	caution   caution
-	circling  circling
+	neighbors   []*neighbor // Sorted by address.
+	neighborIPs []ip4       // Theirs, for a search that visits none of them.
+	deleted     map[ip4]bool
+	hinted      map[ip4]bool
+	table       table
+	held        node.Waiting[packet]
+	timers      timers
+	caution     caution
+	circling    circling
 	// learningUntil is how long our own messages wait for a new link's routes,
 	// so that a trace may follow an add at once.
 	learningUntil time.Time
 	started       time.Time
 
 	parser    parser
-	scratch   []byte // The datagram being written.
-	printable []byte // A routed message, rewritten for a plain router.
-	changes   []byte // The entries of the part being written.
+	scratch   []byte       // The datagram being written.
+	printable []byte       // A routed message, rewritten for a plain router.
+	changes   []byte       // The entries of the part being written.
+	viaSlab   []netip.Addr // What is left for the Via of routes to come.
 }
 
 // New returns a Gateway without neighbors, which transmits by calling send.
@@ -105,11 +107,11 @@ func New(now time.Time, config Config, send func(to netip.AddrPort, datagram []b
 		random:  rand.New(rand.NewPCG(cmp.Or(config.Seed, rand.Uint64()), uint64(self))),
 		deleted: map[ip4]bool{},
 		hinted:  map[ip4]bool{},
-		table:   table{slots: map[ip4]slot{}},
-		caution: caution{active: true},
+		caution: caution{active: true, since: never},
 		started: now,
-		timers:  timers{periodic: now.Add(config.Period)},
+		timers:  newTimers(config.Period),
 	}
+	g.table.reindex()
 	if err := g.SetMaxCost(now, cmp.Or(config.MaxCost, DefaultMaxCost)); err != nil {
 		return nil, err
 	}
@@ -122,7 +124,7 @@ func (g *Gateway) SetMaxCost(now time.Time, cost int) error {
 		return fmt.Errorf("the cost cap %d is not from 1 to %d", cost, CostLimit)
 	}
 	g.config.MaxCost = cost
-	g.chooseAll(cause{now, ByCap, g.self})
+	g.chooseAll(cause{g.instantOf(now), ByCap, g.self})
 	return nil
 }
 

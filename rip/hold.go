@@ -9,15 +9,15 @@ import (
 // expectedUntil is how long a route to dest may be waited for. Among loop-free
 // routers, a way around a failure takes a request and its answer.
 func (g *Gateway) expectedUntil(now time.Time, dest ip4) time.Time {
-	s, known := g.table.slots[dest]
+	s, known := g.table.find(dest)
 	if !known || !slices.ContainsFunc(g.neighbors, func(n *neighbor) bool { return n.session != nil }) {
 		return now
 	}
-	switch r := &g.table.routes[s]; {
-	case r.starved:
+	switch r := g.table.row(s); {
+	case r.lack == starved:
 		return now.Add(holdTime)
 	case r.bound != 0:
-		return g.started.Add(r.lostAt + holdTime)
+		return g.timeOf(r.setback().lostAt.add(holdTime))
 	}
 	return now
 }

@@ -19,21 +19,21 @@ func (g *Gateway) receiveUpdate(now time.Time, from netip.Addr, m *message) {
 	if g.config.Plain {
 		m.mark, m.spelling = unmarked, inSpaces
 	}
+	why := cause{g.instantOf(now), ByUpdate, n.ip}
 	switch {
 	case m.mark == unmarked:
-	case n.isStraggler(now, m):
+	case n.isStraggler(why.now, m):
 		return
 	case m.mark == markGoodbye:
 		g.receiveGoodbye(now, n, m)
 		return
 	}
-	why := cause{now, ByUpdate, n.ip}
 	if n.adopted {
 		g.priceStranger(n, m, why)
 	}
-	g.hear(n, m, why)
-	if len(g.table.slots)+len(m.offers)+len(m.changes) > maxDestinations {
-		g.sweep(now)
+	g.hear(now, n, m, why)
+	if g.table.size()+len(m.offers)+len(m.changes) > maxDestinations {
+		g.sweep(why.now)
 	}
 	switch {
 	case m.mark == unmarked:
@@ -73,7 +73,7 @@ func (g *Gateway) priceStranger(n *neighbor, m *message, why cause) {
 	}
 	if weight != n.weight {
 		n.weight = weight
-		g.chooseAll(why)
+		g.reprice(n, why)
 	}
 }
 
@@ -86,39 +86,42 @@ func (g *Gateway) replaceOffer(n *neighbor, offers []offer, why cause) {
 	n.dialect = plain
 	n.updates++
 	for _, o := range offers {
-		s, ok := g.slotForOffer(n, o.dest, o.cost != unreachable)
+		r, ok := g.rowForOffer(n, o.dest, o.cost != unreachable)
 		if !ok || o.cost == unreachable {
 			continue
 		}
-		e := &n.entries[s]
+		e := r.entry(n)
 		e.heardIn = n.updates
-		if !e.offered || e.offer != o.cost {
+		if e.offer() != o.cost {
 			e.setOffer(o.cost)
-			g.choose(s, why)
+			g.choose(r, why)
 		}
 	}
-	for s := range n.entries {
-		if n.entries[s].heardIn != n.updates && g.table.routes[s].dest != n.ip {
-			g.withdraw(n, slot(s), why)
+	for r := range g.table.rows {
+		if r.entry(n).heardIn != n.updates && r.dest != n.ip {
+			g.withdraw(n, r, why)
 		}
 	}
 }
 
-// slotForOffer finds the place for an offer, unless it is one to pass over.
-func (g *Gateway) slotForOffer(n *neighbor, dest ip4, create bool) (slot, bool) {
+// rowForOffer finds the place for an offer, unless it is one to pass over.
+func (g *Gateway) rowForOffer(n *neighbor, dest ip4, create bool) (row, bool) {
 	if dest == g.self || dest == n.ip {
-		return 0, false
+		return row{}, false
 	}
-	if s, known := g.table.slots[dest]; known || !create {
-		return s, known
+	if s, known := g.table.find(dest); known {
+		return g.table.row(s), true
 	}
-	if len(g.table.slots) >= maxDestinations {
+	if !create {
+		return row{}, false
+	}
+	if g.table.size() >= maxDestinations {
 		g.stats.BadEntries++
 		if n.session != nil {
 			n.session.refused = true
 		}
 		g.warn(n.ip.addr(), "refused a route from %s: the table is full at %d destinations", n.ip, maxDestinations)
-		return 0, false
+		return row{}, false
 	}
-	return g.slotFor(dest), true
+	return g.table.rowFor(dest), true
 }

@@ -184,7 +184,7 @@ func BenchmarkOneChange(b *testing.B) {
 			r.say(2, strings.ReplaceAll(manyOffers(1000, size, 1), ":1", ":[1,0]"))
 			r.send, r.config.Notify = func(netip.AddrPort, []byte) {}, func(Event) {}
 			for i := 0; b.Loop(); i++ {
-				r.timers.quietUntil = r.now
+				r.timers.quietUntil = r.instantOf(r.now)
 				r.say(2, fmt.Sprintf(`"@9":[%d,%d]`, 1+i%2, i))
 			}
 		})

@@ -22,11 +22,14 @@ const (
 )
 
 var markTexts = [...][3]string{
-	inSpaces: {markLoopFree: "   ", markGoodbye: "     "},
+	inSpaces: {markLoopFree: loopFreeSpaces, markGoodbye: "     "},
 	inTabs:   {markLoopFree: "\t \t", markGoodbye: "\t\t\t"},
 }
 
-const longestMark = 5
+const (
+	loopFreeSpaces = "   "
+	longestMark    = 5
+)
 
 func markOf(datagram []byte) (mark, spelling) {
 	tail := datagram[bytes.LastIndexByte(datagram, '}')+1:]

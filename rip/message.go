@@ -48,6 +48,13 @@ type message struct {
 	changes  []change
 }
 
+// reset empties the message for the next datagram, and keeps its memory.
+func (m *message) reset(raw []byte) {
+	offers, changes, lost := m.offers[:0], m.changes[:0], m.lost[:0]
+	*m = message{}
+	m.raw, m.offers, m.changes, m.lost = raw, offers, changes, lost
+}
+
 // isHello reports whether an update is from a loop-free router that does not know us.
 func (m *message) isHello() bool { return m.mark == markLoopFree && m.sync.id == 0 }
 

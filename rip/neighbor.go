@@ -1,7 +1,6 @@
 package rip
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -26,26 +25,27 @@ type Neighbor struct {
 
 type neighbor struct {
 	ip      ip4
-	addr    netip.AddrPort
 	weight  uint32
-	adopted bool // A stranger, never added.
+	column  int      // Its place in each row of the table.
+	session *session // Nil unless it is loop-free and up.
 
-	up      bool // It was added or heard within four periods.
-	deaf    bool // It is up, but its hellos show that it does not hear us.
-	rhythm  rhythm
-	heard   time.Time
-	expires time.Time
-
+	adopted  bool // A stranger, never added.
+	up       bool // It was added or heard within four periods.
+	deaf     bool // It is up, but its hellos show that it does not hear us.
+	owed     bool // It gets an update at the next Tick.
 	dialect  dialect
 	spelling spelling
-	session  *session // Nil unless it is loop-free and up.
-	// Until formerUntil, updates of the stream formerID are stragglers.
-	formerID    uint32
-	formerUntil time.Time
 
-	entries []entry // By slot.
-	updates uint32  // Counts its plain updates, to date the entries.
-	owed    bool    // It gets an update at the next Tick.
+	addr    netip.AddrPort
+	opening string // How every update to it begins.
+	heard   time.Time
+	expires instant
+	// Until formerUntil, updates of the stream formerID are stragglers.
+	formerUntil instant
+	formerID    uint32
+
+	updates uint32 // Counts its plain updates, to date the entries.
+	rhythm  rhythm
 	// warnedSize is the limit that our updates were last reported to exceed.
 	warnedSize int
 }
@@ -72,11 +72,12 @@ func (g *Gateway) Add(now time.Time, addr netip.AddrPort, weight int) error {
 	}
 	delete(g.deleted, ip)
 	n.weight, n.adopted = uint32(weight), false
+	why := cause{g.instantOf(now), ByAdd, ip}
 	if !n.up {
-		g.raise(now, n)
+		g.raise(why.now, n)
 	}
 	g.learningUntil = now.Add(holdTime)
-	g.chooseAll(cause{now, ByAdd, ip})
+	g.reprice(n, why)
 	return nil
 }
 
@@ -89,7 +90,7 @@ func (g *Gateway) Del(now time.Time, addr netip.Addr) error {
 	}
 	g.sayGoodbye(n)
 	g.deleted[ip] = true
-	g.lower(n, cause{now, ByDel, ip})
+	g.lower(n, cause{g.instantOf(now), ByDel, ip})
 	g.remove(n)
 	return nil
 }
@@ -103,9 +104,7 @@ func (g *Gateway) Neighbors() []Neighbor {
 	return list
 }
 
-func (g *Gateway) neighborIndex(ip ip4) (int, bool) {
-	return slices.BinarySearchFunc(g.neighbors, ip, func(n *neighbor, ip ip4) int { return cmp.Compare(n.ip, ip) })
-}
+func (g *Gateway) neighborIndex(ip ip4) (int, bool) { return slices.BinarySearch(g.neighborIPs, ip) }
 
 func (g *Gateway) neighbor(ip ip4) *neighbor {
 	if i, found := g.neighborIndex(ip); found {
@@ -118,30 +117,40 @@ func (g *Gateway) newNeighbor(ip ip4) (*neighbor, error) {
 	if len(g.neighbors) == maxNeighbors {
 		return nil, fmt.Errorf("a router has at most %d neighbors", maxNeighbors)
 	}
-	g.slotFor(ip)
+	g.table.rowFor(ip)
 	n := &neighbor{
-		ip:      ip,
-		addr:    netip.AddrPortFrom(ip.addr(), g.config.Port),
-		entries: make([]entry, len(g.table.routes)),
+		ip:          ip,
+		addr:        netip.AddrPortFrom(ip.addr(), g.config.Port),
+		column:      g.table.takeColumn(),
+		formerUntil: longAgo,
 	}
 	i, _ := g.neighborIndex(ip)
-	g.neighbors = slices.Insert(g.neighbors, i, n)
+	g.neighbors, g.neighborIPs = slices.Insert(g.neighbors, i, n), slices.Insert(g.neighborIPs, i, ip)
 	return n, nil
 }
 
 func (g *Gateway) remove(n *neighbor) {
 	i, _ := g.neighborIndex(n.ip)
-	g.neighbors = slices.Delete(g.neighbors, i, i+1)
+	g.neighbors, g.neighborIPs = slices.Delete(g.neighbors, i, i+1), slices.Delete(g.neighborIPs, i, i+1)
+	g.table.freeColumn(n)
 }
 
-// raise makes the link usable. A neighbor is priced at our weight, whatever it
-// says of itself, so the offer for its own address is ours to set.
-func (g *Gateway) raise(now time.Time, n *neighbor) {
+// raise makes the link usable.
+func (g *Gateway) raise(now instant, n *neighbor) {
 	n.up = true
-	s := g.slotFor(n.ip)
-	n.entries[s].offer, n.entries[s].offered = 0, !n.deaf
+	g.offerLink(n)
 	g.keepAlive(now, n)
 	g.owe(now, n)
+}
+
+// offerLink sets the neighbor's offer for its own address. That is ours to set,
+// since a neighbor is priced at our weight, whatever it says of itself.
+func (g *Gateway) offerLink(n *neighbor) {
+	cost := uint32(0)
+	if n.deaf {
+		cost = unreachable
+	}
+	g.table.rowFor(n.ip).entry(n).setOffer(cost)
 }
 
 // lower takes away every route through the neighbor.
@@ -152,8 +161,8 @@ func (g *Gateway) lower(n *neighbor, why cause) {
 		g.config.Notify(Event{Kind: NeighborDown, Peer: n.ip.addr(), Cause: why.what})
 	}
 	g.endSession(n, why)
-	for s := range n.entries {
-		g.withdraw(n, slot(s), why)
+	for r := range g.table.rows {
+		g.withdraw(n, r, why)
 	}
 }
 
@@ -165,40 +174,40 @@ func (g *Gateway) lose(n *neighbor, why cause) {
 	}
 }
 
-func (g *Gateway) keepAlive(now time.Time, n *neighbor) {
-	n.expires = now.Add(silentPeriods * g.config.Period)
-	g.timers.expiry.NoLaterThan(n.expires)
+func (g *Gateway) keepAlive(now instant, n *neighbor) {
+	n.expires = now.add(silentPeriods * g.config.Period)
+	g.timers.expiry.noLaterThan(n.expires)
 }
 
 // hear notes an update from the neighbor.
-func (g *Gateway) hear(n *neighbor, m *message, why cause) {
+func (g *Gateway) hear(now time.Time, n *neighbor, m *message, why cause) {
 	if !n.up || n.heard.IsZero() {
 		g.config.Notify(Event{Kind: NeighborUp, Peer: n.ip.addr()})
-		g.noteReturn(why.now, n, m)
+		g.noteReturn(now, n, m)
 	}
 	n.spelling = m.spelling
 	switch {
 	case !n.up:
 		n.deaf = m.isHello() // The link may have been mended in one direction only.
 		g.raise(why.now, n)
-		g.choose(g.slotFor(n.ip), why)
+		g.choose(g.table.rowFor(n.ip), why)
 	case !m.isHello():
 		g.setDeaf(n, false, why)
 	}
 	// A missed update may mean a restart, with an empty table.
-	if why.now.Sub(n.heard) > g.config.Period*3/2 {
+	if now.Sub(n.heard) > g.config.Period*3/2 {
 		g.owe(why.now, n)
 	}
-	n.heard = why.now
+	n.heard = now
 	g.keepAlive(why.now, n)
 }
 
-func (g *Gateway) expireSilent(now time.Time) {
+func (g *Gateway) expireSilent(now instant) {
 	for _, n := range slices.Clone(g.neighbors) {
 		switch {
 		case !n.up:
-		case now.Before(n.expires):
-			g.timers.expiry.NoLaterThan(n.expires)
+		case now < n.expires:
+			g.timers.expiry.noLaterThan(n.expires)
 		default:
 			if n.session != nil {
 				g.owe(now, n) // If it still hears us, a hello tells it to stop using the link.

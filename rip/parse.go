@@ -34,7 +34,7 @@ type fields struct {
 
 // parse returns, with an error, as much of the message as it could read.
 func (p *parser) parse(datagram []byte) (*message, error) {
-	if parseData(jsonwire.Trim(datagram), &p.message) {
+	if parseUpdate(datagram, &p.message) || parseData(jsonwire.Trim(datagram), &p.message) {
 		return &p.message, nil
 	}
 	return p.parseAny(datagram)
@@ -43,7 +43,7 @@ func (p *parser) parse(datagram []byte) (*message, error) {
 func (p *parser) parseAny(datagram []byte) (*message, error) {
 	raw := jsonwire.Trim(datagram)
 	m := &p.message
-	*m = message{raw: raw, offers: m.offers[:0], changes: m.changes[:0], lost: m.lost[:0]}
+	m.reset(raw)
 	m.mark, m.spelling = markOf(datagram)
 	p.fields = fields{}
 	if err := p.Object(raw, p.readField); err != nil {

@@ -11,7 +11,8 @@ import (
 // reports false for anything else, which may still be a good message.
 func parseData(raw []byte, m *message) bool {
 	isData, at := false, 0
-	*m = message{raw: raw, kind: kindData, offers: m.offers, changes: m.changes, lost: m.lost}
+	m.reset(raw)
+	m.kind = kindData
 	for opening := byte('{'); at < len(raw) && raw[at] == opening; opening = ',' {
 		name := stringAt(raw, at+1)
 		if name.end == 0 || name.end == len(raw) || raw[name.end] != ':' {

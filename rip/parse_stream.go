@@ -19,18 +19,29 @@ type sync struct {
 	echo, have uint32
 }
 
+func (s sync) valid() bool {
+	return s.id != 0 && s.first != 0 && s.first-1 <= s.last && s.last != math.MaxUint32
+}
+
+// change is an entry of a part.
 type change struct {
-	dest ip4
-	hearing
+	dest    ip4
+	cost    uint32 // Zero for no route.
+	seq     seqno
+	wants   seqno // The number that the sender asks for, if wanting.
+	wanting bool
 }
 
 func (p *parser) readSync(value []byte) {
-	n := p.numbers(value)
-	if len(n) != 5 || n[0] == 0 || n[1] == 0 || n[1]-1 > n[2] || n[2] == math.MaxUint32 {
+	var read sync
+	if n := p.numbers(value); len(n) == 5 {
+		read = sync{n[0], serials{n[1], n[2]}, n[3], n[4]}
+	}
+	if !read.valid() {
 		p.badStream = true
 		return
 	}
-	p.message.sync = sync{n[0], serials{n[1], n[2]}, n[3], n[4]}
+	p.message.sync = read
 }
 
 func (p *parser) readLost(value []byte) {
@@ -59,7 +70,7 @@ func (p *parser) readChange(name []byte) error {
 		p.skipEntry(name, value)
 		return nil
 	}
-	c.offer, c.offered, c.offerSeq = n[0], n[0] != 0, seqno(n[1])
+	c.cost, c.seq = n[0], seqno(n[1])
 	if len(n) == 3 {
 		c.wanting, c.wants = true, seqno(n[2])
 	}

@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
-	"time"
+
+	"udprip/internal/jsonwire"
 )
 
 // sendParts sends a loop-free neighbor what it is owed, and at least one update.
-func (g *Gateway) sendParts(now time.Time, n *neighbor) {
+func (g *Gateway) sendParts(now instant, n *neighbor, changed []slot) {
 	x, before := n.session, g.stats.UpdatesSent
 	if x.sent >= maxSerial {
 		g.restartStream(now, n)
@@ -16,8 +17,8 @@ func (g *Gateway) sendParts(now time.Time, n *neighbor) {
 	for _, run := range x.repairs {
 		g.repair(n, serials{run.first, min(run.last, x.sent)})
 	}
-	g.sendNews(n)
-	x.repairs, x.news = x.repairs[:0], x.news[:0]
+	g.sendNews(n, changed)
+	x.repairs = x.repairs[:0]
 	if lost := x.reportLost && len(x.received.missing) > 0; lost || g.stats.UpdatesSent == before {
 		g.sendStatus(n, lost, markLoopFree)
 	}
@@ -26,53 +27,71 @@ func (g *Gateway) sendParts(now time.Time, n *neighbor) {
 
 // isNews holds back a mere change of number from those who have not asked for
 // it, so that a repair in one corner does not flood the network.
-func (g *Gateway) isNews(n *neighbor, s slot) bool {
-	e, cost := &n.entries[s], g.splitHorizon(n, s)
-	answers := cost != 0 && e.wanting && e.wants.after(e.toldSeq) && !e.wants.after(g.table.routes[s].seq)
-	return cost != e.told || answers || e.asking == askDue
+func (g *Gateway) isNews(n *neighbor, r row) bool {
+	e, cost := r.entry(n), g.splitHorizon(n, r)
+	return cost != e.told() || e.asking() == askDue || (cost != 0 && e.wanting() && r.answers(n))
 }
 
-func (g *Gateway) sendNews(n *neighbor) {
-	x, changes := n.session, g.changes[:0]
-	flush := func() {
-		x.sent++
-		g.sendPart(n, changes, serials{x.sent, x.sent})
-		changes = changes[:0]
+// answers reports whether the route has the number that the neighbor wants, and
+// has not been told.
+func (r row) answers(n *neighbor) bool {
+	seq := r.numbers(n)
+	return seq.wants.after(seq.told) && !seq.wants.after(r.seq)
+}
+
+// sendNews tells what is news of the slots that are untold or changed.
+func (g *Gateway) sendNews(n *neighbor, changed []slot) {
+	for s := range n.session.untold {
+		g.tell(n, g.table.row(s))
 	}
-	for _, s := range x.news {
-		if !g.isNews(n, s) {
-			continue
-		}
-		if len(changes)+longestChange > maxChanges {
-			flush()
-		}
-		e := &n.entries[s]
-		e.told, e.toldSeq, e.toldIn = g.splitHorizon(n, s), g.table.routes[s].seq, x.sent+1
-		if e.asking == askDue {
-			e.asking = askSent
-		}
-		changes = g.appendChange(changes, n, s)
+	n.session.untold = 0
+	for _, s := range changed {
+		g.tell(n, g.table.row(s))
 	}
-	if len(changes) > 0 {
-		flush()
+	if len(g.changes) > 0 {
+		g.sendNextPart(n)
 	}
-	g.changes = changes
+}
+
+// tell adds a route to the part being written, if it is news.
+func (g *Gateway) tell(n *neighbor, r row) {
+	if !g.isNews(n, r) {
+		return
+	}
+	if len(g.changes)+longestChange > maxChanges {
+		g.sendNextPart(n)
+	}
+	e, seq := r.entry(n), r.numbers(n)
+	e.setTold(g.splitHorizon(n, r))
+	e.toldIn, seq.told = n.session.sent+1, r.seq
+	r.setNumbers(n, seq)
+	if e.asking() == askDue {
+		e.setAsking(askSent)
+	}
+	g.changes = appendChange(g.changes, n, r)
+}
+
+func (g *Gateway) sendNextPart(n *neighbor) {
+	x := n.session
+	x.sent++
+	g.sendPart(n, g.changes, serials{x.sent, x.sent})
+	g.changes = g.changes[:0]
 }
 
 // repair sends again those entries of some parts that no later part replaced.
 func (g *Gateway) repair(n *neighbor, run serials) {
-	var slots []slot
-	for s := range n.entries {
-		if serial := n.entries[s].toldIn; serial >= run.first && serial <= run.last {
-			slots = append(slots, slot(s))
+	var rows []row
+	for r := range g.table.rows {
+		if serial := r.entry(n).toldIn; serial >= run.first && serial <= run.last {
+			rows = append(rows, r)
 		}
 	}
-	slices.SortStableFunc(slots, func(a, b slot) int { return cmp.Compare(n.entries[a].toldIn, n.entries[b].toldIn) })
+	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(a.entry(n).toldIn, b.entry(n).toldIn) })
 	changes := g.changes[:0]
-	for len(slots) > 0 {
-		serial, whole := n.entries[slots[0]].toldIn, len(changes)
-		for ; len(slots) > 0 && n.entries[slots[0]].toldIn == serial; slots = slots[1:] {
-			changes = g.appendChange(changes, n, slots[0])
+	for len(rows) > 0 {
+		serial, whole := rows[0].entry(n).toldIn, len(changes)
+		for ; len(rows) > 0 && rows[0].entry(n).toldIn == serial; rows = rows[1:] {
+			changes = appendChange(changes, n, rows[0])
 		}
 		if len(changes) > maxChanges {
 			g.sendPart(n, changes[:whole], serials{run.first, serial - 1})
@@ -84,19 +103,19 @@ func (g *Gateway) repair(n *neighbor, run serials) {
 	}
 }
 
-func (g *Gateway) appendChange(b []byte, n *neighbor, s slot) []byte {
-	e := &n.entries[s]
-	b = append(g.table.routes[s].dest.appendQuoted(append(b, ',')), ':')
-	if e.asking == askSent {
-		return appendList(b, e.told, uint32(e.toldSeq), uint32(e.asked))
+func appendChange(b []byte, n *neighbor, r row) []byte {
+	e, seq := r.entry(n), r.numbers(n)
+	b = append(r.dest.appendQuoted(append(b, ',')), ':')
+	if e.asking() == askSent {
+		return appendList(b, e.told(), uint32(seq.told), uint32(seq.asked))
 	}
-	return appendList(b, e.told, uint32(e.toldSeq))
+	return appendList(b, e.told(), uint32(seq.told))
 }
 
 func appendList(b []byte, numbers ...uint32) []byte {
 	separator := byte('[')
 	for _, number := range numbers {
-		b, separator = strconv.AppendUint(append(b, separator), uint64(number), 10), ','
+		b, separator = jsonwire.AppendNumber(append(b, separator), number), ','
 	}
 	return append(b, ']')
 }

@@ -154,7 +154,7 @@ func TestTheTableIsBoundedAndChurnDoesNotFillIt(t *testing.T) {
 		r.add(n, 1)
 		r.offer(n, manyOffers(n*4000, 4000, 1))
 	}
-	Equal(t, len(r.table.slots) <= maxDestinations+len(r.neighbors), true)
+	Equal(t, r.table.size() <= maxDestinations+len(r.neighbors), true)
 	Contains(t, fmt.Sprint(r.eventsOf(Warning)), "the table is full")
 }
 

@@ -1,6 +1,9 @@
 package rip
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // dialect is what a neighbor spoke last.
 type dialect uint8
@@ -19,15 +22,15 @@ type session struct {
 	acked uint32 // It has all our parts up to this.
 	// confirmed is set once it has echoed our id.
 	confirmed bool
-	news      []slot
+	untold    slot // The slots below this are yet to be told, as the stream is new.
 	repairs   []serials
 
 	// greeted is set from a hello until the neighbor's next part. Meanwhile our
 	// updates tell our period, in case that is why it lost us.
 	greeted bool
 
-	peerID     uint32    // Zero until it has sent one.
-	since      time.Time // When the session began, or the neighbor's stream did.
+	peerID     uint32  // Zero until it has sent one.
+	since      instant // When the session began, or the neighbor's stream did.
 	received   arrivals
 	reportLost bool
 	// refused is set if our table had no room for one of its routes. The neighbor
@@ -43,12 +46,11 @@ func (g *Gateway) beginSession(n *neighbor, why cause) {
 	g.beginCaution(why.now)
 }
 
-func (g *Gateway) restartStream(now time.Time, n *neighbor) {
+func (g *Gateway) restartStream(now instant, n *neighbor) {
 	x := n.session
-	x.id, x.sent, x.acked, x.repairs, x.news = max(1, g.random.Uint32()), 0, 0, nil, nil
-	for s := range n.entries {
-		n.entries[s].telling = telling{}
-		x.news = append(x.news, slot(s))
+	x.id, x.sent, x.acked, x.repairs, x.untold = max(1, g.random.Uint32()), 0, 0, nil, g.table.end
+	for r := range g.table.rows {
+		r.forgetTold(n)
 	}
 	g.owe(now, n)
 }
@@ -57,32 +59,32 @@ func (g *Gateway) endSession(n *neighbor, why cause) {
 	if n.session != nil {
 		n.session = nil
 		g.forgetOffer(n, why)
-		for s := range n.entries {
-			n.entries[s].telling = telling{}
+		for r := range g.table.rows {
+			r.forgetTold(n)
 		}
 	}
 }
 
 // forgetOffer drops all that the neighbor has said, but not the link to it.
 func (g *Gateway) forgetOffer(n *neighbor, why cause) {
-	for s := range n.entries {
-		if e := &n.entries[s]; g.table.routes[s].dest != n.ip {
-			g.withdraw(n, slot(s), why)
-			e.hearing = hearing{}
+	for r := range g.table.rows {
+		if r.dest != n.ip {
+			g.withdraw(n, r, why)
+			r.forgetHeard(n)
 		}
 	}
 }
 
 // retire has stragglers of the neighbor's stream ignored. Only for a while: the
 // straggler may have been the datagram that ended it.
-func (n *neighbor) retire(now time.Time, id uint32) {
+func (n *neighbor) retire(now instant, id uint32) {
 	if id != 0 {
-		n.formerID, n.formerUntil = id, now.Add(holdTime)
+		n.formerID, n.formerUntil = id, now.add(holdTime)
 	}
 }
 
-func (n *neighbor) isStraggler(now time.Time, m *message) bool {
-	return m.sync.id == n.formerID && now.Before(n.formerUntil)
+func (n *neighbor) isStraggler(now instant, m *message) bool {
+	return m.sync.id == n.formerID && now < n.formerUntil
 }
 
 // receiveHello handles a marked update without a stream. Its sender does not
@@ -98,7 +100,7 @@ func (g *Gateway) receiveHello(n *neighbor, why cause) {
 	x.reportLost, x.greeted = true, true
 	g.owe(why.now, n)
 	// An early hello may have crossed our answer, or been overtaken by a part.
-	if why.now.Sub(x.since) >= answerPeriods*g.config.Period {
+	if why.now.since(x.since) >= answerPeriods*g.config.Period {
 		g.setDeaf(n, true, why)
 	}
 }
@@ -107,16 +109,17 @@ func (g *Gateway) receiveHello(n *neighbor, why cause) {
 // leads nowhere, not even to the neighbor itself.
 func (g *Gateway) setDeaf(n *neighbor, deaf bool, why cause) {
 	if n.deaf != deaf {
-		s := g.slotFor(n.ip)
-		n.deaf, n.entries[s].offered = deaf, !deaf
-		g.choose(s, why)
+		n.deaf = deaf
+		g.offerLink(n)
+		g.choose(g.table.rowFor(n.ip), why)
 	}
 }
 
 func (g *Gateway) receiveGoodbye(now time.Time, n *neighbor, m *message) {
+	why := cause{g.instantOf(now), ByGoodbye, n.ip}
 	n.dialect, n.heard = loopFree, now
-	n.retire(now, m.sync.id)
-	g.lose(n, cause{now, ByGoodbye, n.ip})
+	n.retire(why.now, m.sync.id)
+	g.lose(n, why)
 }
 
 // receivePart handles an update of the neighbor's stream.
@@ -142,7 +145,7 @@ func (g *Gateway) receivePart(n *neighbor, m *message, why cause) {
 	fresh, gap := x.received.note(m.sync.serials)
 	if gap {
 		x.reportLost = true
-		g.timers.lost.NoLaterThan(why.now.Add(gatherLongest)) // It may only be late.
+		g.timers.lost.noLaterThan(why.now.add(gatherLongest)) // It may only be late.
 	}
 	if fresh {
 		g.applyChanges(n, m, why)
@@ -152,20 +155,33 @@ func (g *Gateway) receivePart(n *neighbor, m *message, why cause) {
 // applyChanges takes each entry, unless a later part has overtaken it.
 func (g *Gateway) applyChanges(n *neighbor, m *message, why cause) {
 	outOfOrder := len(n.session.received.missing) > 0
-	for _, c := range m.changes {
+	for i := range m.changes {
+		c := &m.changes[i]
 		// A withdrawal needs a slot only to keep an earlier part from undoing it.
-		s, ok := g.slotForOffer(n, c.dest, c.offered || outOfOrder)
-		if !ok || n.entries[s].heardIn > m.sync.last {
+		r, ok := g.rowForOffer(n, c.dest, c.cost != 0 || outOfOrder)
+		if !ok || r.entry(n).heardIn > m.sync.last {
 			continue
 		}
-		e := &n.entries[s]
-		e.hearing, e.heardIn = c.hearing, m.sync.last
-		if !e.offered || !e.asked.after(e.offerSeq) {
-			e.asking = notAsking
+		stoodBy := r.isBystander(n)
+		r.record(n, c, m.sync.last)
+		if !stoodBy || !r.isBystander(n) {
+			g.choose(r, why)
 		}
-		if g.choose(s, why); e.wanting && g.isNews(n, s) {
-			g.advertiseSoon(why.now, s)
+		if c.wanting && g.isNews(n, r) {
+			g.advertiseSoon(why.now, r)
 		}
+	}
+}
+
+// record notes what the neighbor said in a part, which may settle our request.
+func (r row) record(n *neighbor, c *change, serial uint32) {
+	e, seq := r.entry(n), r.numbers(n)
+	e.setOffer(cmp.Or(c.cost, unreachable))
+	e.setWanting(c.wanting)
+	e.heardIn, seq.offer, seq.wants = serial, c.seq, c.wants
+	r.setNumbers(n, seq)
+	if !e.offered() || !seq.asked.after(seq.offer) {
+		e.setAsking(notAsking)
 	}
 }
 
@@ -173,13 +189,13 @@ func (g *Gateway) applyChanges(n *neighbor, m *message, why cause) {
 // routes that we refused, that is all parts.
 func (g *Gateway) askAgain(x *session) {
 	x.reportLost = true
-	if x.refused && len(g.table.slots) < maxDestinations {
+	if x.refused && g.table.size() < maxDestinations {
 		x.refused = false
 		x.received.forget()
 	}
 }
 
-func (g *Gateway) reportLost(now time.Time) {
+func (g *Gateway) reportLost(now instant) {
 	for _, n := range g.neighbors {
 		if x := n.session; x != nil && x.reportLost && len(x.received.missing) > 0 {
 			g.owe(now, n)
