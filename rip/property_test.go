@@ -10,21 +10,29 @@ import (
 	"gonum.org/v1/gonum/graph/simple"
 	"pgregory.net/rapid"
 
-	"udprip/internal/lab/sim"
+	"udprip/internal/fabric"
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
 func TestTablesEqualDijkstrasUnderRandomChanges(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		size := rapid.IntRange(2, 9).Draw(t, "routers")
-		network := sim.New(sim.Config{Seed: 1, Delay: 2 * time.Millisecond})
+		var addrs []netip.Addr
+		for n := range size + 1 {
+			addrs = append(addrs, at(n))
+		}
+		network := fabric.NewSimulator(fabric.NewLinks(addrs, fabric.Fault{Delay: 2 * time.Millisecond}), fabric.Tap{Sent: func(*fabric.Datagram) {}}, 1)
 		graph := simple.NewWeightedDirectedGraph(0, 0)
-		gateways, hosts := map[int]*Gateway{}, map[int]*sim.Host{}
+		gateways, hosts := map[int]*Gateway{}, map[int]fabric.Port{}
 		for n := 1; n <= size; n++ {
-			addr := netip.AddrPortFrom(at(n), DefaultPort)
-			g, err := New(network.Now(), Config{Addr: at(n), Period: period, Seed: 1}, network.Sender(addr))
+			port, _ := network.Open(n, nil)
+			g, err := New(network.Now(), Config{Addr: at(n), Period: period, Seed: 1}, func(to netip.AddrPort, datagram []byte) {
+				port.Outlet().Send(node.Packet{Addr: to, Data: datagram})
+			})
 			Must(t, err)
-			gateways[n], hosts[n] = g, network.Start(addr, g)
+			gateways[n], hosts[n] = g, port
+			port.Start(onPackets{g})
 			graph.AddNode(simple.Node(n))
 		}
 		router := rapid.IntRange(1, size)

@@ -18,7 +18,7 @@ type Server struct {
 // Listen binds the router's address and routes until Close.
 func Listen(config Config) (*Server, error) {
 	var socket *transport.UDP
-	g, err := New(time.Now(), config, func(to netip.AddrPort, datagram []byte) { socket.Send(to, datagram) })
+	g, err := New(time.Now(), config, func(to netip.AddrPort, datagram []byte) { socket.Send(node.Packet{Addr: to, Data: datagram}) })
 	if err != nil {
 		return nil, err
 	}
@@ -28,8 +28,13 @@ func Listen(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Server{g, node.Start(g, socket)}, nil
+	return &Server{g, node.Start(onPackets{g}, socket)}, nil
 }
+
+// onPackets is a Gateway as a node.Protocol.
+type onPackets struct{ *Gateway }
+
+func (g onPackets) Receive(now time.Time, p node.Packet) { g.Gateway.Receive(now, p.Addr, p.Data) }
 
 // Do calls f while nothing else uses the Gateway, and returns its error. After
 // Close it returns net.ErrClosed. It must not be called from Config.Notify.

@@ -11,6 +11,7 @@ import (
 
 	"udprip/internal/display"
 	"udprip/internal/lab"
+	"udprip/internal/page"
 	"udprip/internal/textfile"
 	"udprip/internal/words"
 	"udprip/shell"
@@ -102,6 +103,7 @@ func runQuietly(ctx context.Context, config lab.Config, script string, log func(
 		return 0, err
 	}
 	defer l.Close()
+	page.Attach(l)
 	sh.Commands = l.Commands
 	if err = sh.Run(ctx, shell.Script{}); errors.Is(err, io.EOF) {
 		err = nil

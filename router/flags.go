@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -44,19 +43,7 @@ func interval(d *time.Duration) parsedFlag[time.Duration] {
 	return parsedFlag[time.Duration]{d, "seconds", parseInterval}
 }
 
-func share(p *float64) parsedFlag[float64] {
-	return parsedFlag[float64]{p, "share", func(word string) (float64, error) {
-		number, percent := strings.CutSuffix(word, "%")
-		value, ok := words.Decimal(number)
-		if percent {
-			value /= 100
-		}
-		if !ok || value > 1 {
-			return 0, errors.New("not a share from 0 to 1, such as 0.1 or 10%")
-		}
-		return value, nil
-	}}
-}
+func share(p *float64) parsedFlag[float64] { return parsedFlag[float64]{p, "share", words.Share} }
 
 func keyFileFlag(cmd *cobra.Command, path *string) {
 	cmd.Flags().Var(parsedFlag[string]{path, "file", func(word string) (string, error) {

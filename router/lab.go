@@ -5,16 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"regexp"
+	"runtime/debug"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"udprip/internal/display"
+	"udprip/internal/fabric"
 	"udprip/internal/lab"
-	"udprip/internal/lab/sim"
-	"udprip/internal/lab/web"
+	"udprip/internal/page"
 	"udprip/internal/topology"
 	"udprip/shell"
 )
@@ -22,7 +24,7 @@ import (
 type labOptions struct {
 	config                        lab.Config
 	reading                       topology.Options
-	links                         sim.Config
+	links                         fabric.Fault
 	protocol, traceField, maxCost string
 	keyFile, web                  string
 	plain, sim, echo, compare     bool
@@ -59,7 +61,7 @@ The topology is one of:
 	flags.StringArrayVar(&o.config.Without, "without", nil, "leave the router with this `name` for you to run; may be repeated")
 	flags.Uint16Var(&o.config.Port, "port", 0, "UDP `port` (default 55151, or a free one if that is taken)")
 	keyFileFlag(cmd, &o.keyFile)
-	flags.Var(parsedFlag[string]{&o.web, "address", web.ParseAddress}, "web", "serve a live page at this port or host:port")
+	flags.Var(parsedFlag[string]{&o.web, "address", page.ParseAddress}, "web", "serve a live page at this port or host:port")
 	flags.BoolVar(&o.echo, "echo", false, "print piped commands and their output as a terminal would show them")
 	flags.BoolVar(&o.sim, "sim", false, "run on a virtual clock and network")
 	flags.BoolVar(&o.compare, "compare", false, "with --sim, run the piped script under each protocol, and compare them")
@@ -92,7 +94,6 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 	case !o.sim && (cmd.Flags().Changed("loss") || cmd.Flags().Changed("delay")):
 		return errors.New("--loss and --delay need --sim")
 	case o.sim:
-		o.links.Seed = o.config.Seed
 		o.config.Sim = &o.links
 	}
 	o.config.Protocol = lab.Vector{Plain: o.plain, TraceField: o.traceField}
@@ -129,6 +130,17 @@ func topologySource(args []string) (string, error) {
 	return strings.TrimSuffix(match[1]+":"+match[2]+"x"+match[3], "x"), nil
 }
 
+// largeLab is the number of routers from which tables are most of the memory.
+const largeLab = 200
+
+// collectEagerly keeps garbage from doubling the size of large tables. They hold few
+// pointers, so a collection costs little.
+func collectEagerly() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
+}
+
 // forPerson words the output of a pipe as at a terminal.
 type forPerson struct{ *shell.Shell }
 
@@ -143,6 +155,9 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	defer sh.Close(ctx)
 	for _, note := range o.config.Topology.Notes {
 		sh.Log(note)
+	}
+	if len(o.config.Topology.Routers) > largeLab {
+		collectEagerly()
 	}
 	if o.compare {
 		return compare(ctx, sh, o.config)
@@ -163,12 +178,13 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer l.Close()
+	shown := page.Attach(l)
 	sh.Commands, sh.Prompt, sh.Echo = l.Commands, l.Prompt, o.echo
 	if sh.Interactive() {
 		sh.Print(l.Banner())
 	}
 	if o.web != "" {
-		return runWithPage(ctx, sh, l, o.web)
+		return runWithPage(ctx, sh, shown, o.web)
 	}
 	switch err := sh.Run(ctx, shell.Script{}); {
 	case err != nil && !errors.Is(err, io.EOF):
@@ -180,8 +196,8 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 }
 
 // runWithPage outlasts piped input, until quit or a signal.
-func runWithPage(ctx context.Context, sh *shell.Shell, l *lab.Lab, address string) error {
-	server, err := web.Listen(address)
+func runWithPage(ctx context.Context, sh *shell.Shell, shown *page.Page, address string) error {
+	server, err := page.Listen(address)
 	if err != nil {
 		return failure{err}
 	}
@@ -193,7 +209,7 @@ func runWithPage(ctx context.Context, sh *shell.Shell, l *lab.Lab, address strin
 	ctx, stop := context.WithCancel(ctx)
 	served := make(chan error)
 	go func() {
-		err := server.Serve(ctx, l, sh.Log)
+		err := server.Serve(ctx, shown, sh.Log)
 		stop()
 		served <- err
 	}()

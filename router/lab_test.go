@@ -106,3 +106,17 @@ func TestANewcomersGuessesAreTakenOrCorrected(t *testing.T) {
 	Contains(t, lab.out.String(), "crash a router", "for example: at r1 trace r2")
 	Contains(t, lab.log.String(), "start the lab with --sim")
 }
+
+func TestTheOutputIsTheSameOnOneCoreAndOnMany(t *testing.T) {
+	t.Parallel()
+	for _, protocol := range []string{"dv", "lsr"} {
+		run := func(cores int) string {
+			p := prepare(t, "lab", "random:100", "--sim", "--protocol", protocol, "--loss", "5%", "--delay", "4ms")
+			p.cmd.Env = append(p.cmd.Environ(), fmt.Sprint("GOMAXPROCS=", cores))
+			p.cmd.Stdin = strings.NewReader("watch r7\nsettle\nkill r3\nsettle --json\nat r1 stats\nroutes r50\n")
+			Equal(t, p.start().exitCode(), 0)
+			return p.out.String() + p.log.String()
+		}
+		Equal(t, run(1), run(5))
+	}
+}

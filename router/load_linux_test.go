@@ -43,9 +43,9 @@ func relay(to netip.AddrPort) error {
 		return err
 	}
 	fmt.Println("ready")
-	return u.Serve(func(batch []node.Datagram) {
+	return u.Serve(func(batch []node.Packet) {
 		for _, datagram := range batch {
-			u.Send(to, datagram.Data)
+			u.Send(node.Packet{Addr: to, Data: datagram.Data})
 		}
 		u.Flush()
 	})
@@ -91,14 +91,14 @@ func BenchmarkForwarding(b *testing.B) {
 	done := make(chan bool)
 	send := func(count int) {
 		for ; count > 0 && unsent > 0; count, unsent = count-1, unsent-1 {
-			ends.Send(through, dataFor3)
+			ends.Send(node.Packet{Addr: through, Data: dataFor3})
 		}
 		ends.Flush()
 	}
-	go ends.Serve(func(batch []node.Datagram) {
+	go ends.Serve(func(batch []node.Packet) {
 		mu.Lock()
 		defer mu.Unlock()
-		batch = slices.DeleteFunc(batch, func(d node.Datagram) bool { return len(d.Data) != len(dataFor3) })
+		batch = slices.DeleteFunc(batch, func(d node.Packet) bool { return len(d.Data) != len(dataFor3) })
 		send(len(batch))
 		if missing -= len(batch); missing == 0 && len(batch) > 0 {
 			done <- true
@@ -164,7 +164,7 @@ func TestAnUpdateGetsThroughAFullQueue(t *testing.T) {
 	fill := func() {
 		Must(t, router.cmd.Process.Signal(syscall.SIGSTOP))
 		for range 40_000 {
-			flooder.Send(neighbor.router, likeControl)
+			flooder.Send(node.Packet{Addr: neighbor.router, Data: likeControl})
 		}
 		flooder.Flush()
 	}
@@ -211,7 +211,7 @@ func BenchmarkFlood(b *testing.B) {
 		flooder := socket(b, n, port)
 		flooding.Go(func() {
 			for ; ctx.Err() == nil; offered.Add(1) {
-				flooder.Send(neighbor.router, dataFor3)
+				flooder.Send(node.Packet{Addr: neighbor.router, Data: dataFor3})
 			}
 		})
 	}

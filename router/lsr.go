@@ -16,6 +16,7 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/linkstate"
 	"udprip/internal/node"
+	"udprip/shell"
 )
 
 var (
@@ -144,17 +145,19 @@ func (o *linkStateOptions) session(cmd *cobra.Command, name string, usual linkst
 		t.Report = usual.Report
 	}
 	t.ReportDelay = cmp.Or(t.ReportDelay, 2*t.Report)
-	scale := console.Scale{Decimals: linkstate.Decimals, Max: console.Cost(linkstate.MaxWeight)}
-	c := &console.Console{Name: name, Names: names, Scale: scale, Period: t.Hello, Verbose: o.verbose}
-	config := linkstate.Config{Name: name, Timers: t}
+	scale := console.Scale{Decimals: linkstate.Decimals, Max: node.Cost(linkstate.MaxWeight)}
+	c := &console.Console{ID: node.Named(name), Names: names, Scale: scale, Period: t.Hello, Verbose: o.verbose}
+	config := linkstate.Config{Name: name, Timers: t, Port: port}
 	if o.acceptStrangers {
 		config.LocateStranger = locateStranger(names, port)
 	}
+	var router *linkstate.Router
 	return session{
-		console: c, commands: console.LinkStateCommands, keyFile: o.keyFile,
-		start: func(now time.Time, send node.Send) (console.Router, error) {
-			form := console.LinkStateForm{Names: names, Scale: scale, Unit: 1, Port: port}
-			return console.NewLinkState(now, config, form, send, c.Handle)
+		console: c, keyFile: o.keyFile,
+		commands: func() shell.Table { return console.LinkStateCommands(c, &router) },
+		start: func(now time.Time, out node.Outlet) (_ node.Router, err error) {
+			router, err = linkstate.New(now, config, out)
+			return router, err
 		},
 	}
 }

@@ -13,12 +13,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/redis/go-redis/v9"
+	goredis "github.com/redis/go-redis/v9"
 	"github.com/spf13/cobra"
 
-	"udprip/internal/console"
 	"udprip/internal/linkstate"
+	"udprip/internal/node"
 	"udprip/internal/transport"
+	"udprip/internal/transport/redis"
 	"udprip/internal/words"
 )
 
@@ -30,13 +31,13 @@ func (o *linkStateOptions) runSite(cmd *cobra.Command, site linkstate.Site, usua
 		return err
 	}
 	s := o.session(cmd, site.Name, usual, names, 0)
-	s.link = func(r console.Router, now time.Time) error {
+	s.link = func(r node.Router, now time.Time) error {
 		for _, note := range site.Notes {
 			s.console.Out.Log(note)
 		}
 		for _, link := range site.Links {
 			peer, err := names.Resolve(link.To)
-			if err = cmp.Or(err, r.Add(now, peer, console.Cost(link.Cost))); err != nil {
+			if err = cmp.Or(err, r.Add(now, peer, node.Cost(link.Cost))); err != nil {
 				return err
 			}
 		}
@@ -57,16 +58,16 @@ func (o *linkStateOptions) runSite(cmd *cobra.Command, site linkstate.Site, usua
 	}
 	s.banner = fmt.Sprintf("Routing by link state on the channel %q at %q.", channel, server.Addr)
 	s.listen = func(warn func(error)) (transport.Addressed, error) {
-		return transport.NewRedis(server, channel, warn), nil
+		return redis.New(server, channel, warn), nil
 	}
 	return s.run()
 }
 
-func redisOptions(server linkstate.Server, url string) (*redis.Options, error) {
-	options := &redis.Options{Addr: hostPort(server.Place)}
+func redisOptions(server linkstate.Server, url string) (*goredis.Options, error) {
+	options := &goredis.Options{Addr: hostPort(server.Place)}
 	if url != "" {
 		var err error
-		if options, err = redis.ParseURL(url); err != nil {
+		if options, err = goredis.ParseURL(url); err != nil {
 			// The library's message would quote the password.
 			return nil, errors.New("--redis is not a URL such as redis://host:6379, or rediss://host:6379 for TLS")
 		}
@@ -88,17 +89,17 @@ func hostPort(place linkstate.Place) string {
 // destination, and with a port after a colon, a router on our own host.
 type directory struct{ site linkstate.Site }
 
-func (d directory) Resolve(word string) (console.Peer, error) {
+func (d directory) Resolve(word string) (node.Peer, error) {
 	place, known := d.site.Places[word]
 	if name, portText, found := strings.Cut(word, ":"); !known && found {
 		if port, err := words.Port(portText); err == nil && d.site.Places[d.site.Name].Channel == "" {
 			word, place, known = name, linkstate.Place{Host: d.site.Places[d.site.Name].Host, Port: port}, true
 		}
 	}
-	peer := console.Peer{Name: word}
+	peer := node.Peer{ID: node.Named(word)}
 	switch {
 	case place.Channel != "":
-		peer.Addr = transport.Channel(place.Channel)
+		peer.Addr = redis.Channel(place.Channel)
 	case known:
 		addr, err := net.ResolveUDPAddr("udp4", hostPort(place))
 		if err != nil {
@@ -109,6 +110,6 @@ func (d directory) Resolve(word string) (console.Peer, error) {
 	return peer, linkstate.CheckName(word)
 }
 
-func (directory) Name(addr netip.Addr) string { return addr.String() }
+func (directory) Name(id node.ID) string { return id.String() }
 
 func (d directory) Known() []string { return slices.Sorted(maps.Keys(d.site.Places)) }

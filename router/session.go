@@ -61,14 +61,14 @@ func attend(ctx context.Context, sh *shell.Shell, startup shell.Script, running 
 // session is one router with a shell, whatever its protocol and transport.
 type session struct {
 	console  *console.Console
-	commands func(*console.Console) shell.Table
+	commands func() shell.Table
 	startup  string
 	// link, if set, makes the links that a configuration names.
-	link    func(console.Router, time.Time) error
+	link    func(node.Router, time.Time) error
 	banner  string
 	keyFile string
 	listen  listener
-	start   func(now time.Time, send node.Send) (console.Router, error)
+	start   func(now time.Time, out node.Outlet) (node.Router, error)
 }
 
 type listener func(warn func(error)) (transport.Addressed, error)
@@ -83,11 +83,11 @@ func (s session) run() error {
 	defer stop()
 	c := s.console
 	c.Out, c.Clock = sh, node.SystemClock{}
-	commands := s.commands(c)
+	commands := s.commands()
 	sh.Commands = func() shell.Table { return commands }
-	sh.Prompt = func() string { return display.Name(display.Escape(c.Name)) + "> " }
+	sh.Prompt = func() string { return display.Name(display.Escape(c.Name())) + "> " }
 
-	c.Do = func(func(console.Router, time.Time) error) error { return errors.New("the router has not started") }
+	c.Do = func(func(node.Router, time.Time) error) error { return errors.New("the router has not started") }
 	var script shell.Script
 	if s.startup != "" {
 		var err error
@@ -104,7 +104,7 @@ func (s session) run() error {
 		return failure{err}
 	}
 	carrier = transport.SignIfKeyed(carrier, keys, c.Warn)
-	router, err := s.start(time.Now(), carrier.Send)
+	router, err := s.start(time.Now(), c.Outlet(carrier.Send))
 	if err == nil && s.link != nil {
 		err = s.link(router, time.Now())
 	}
@@ -115,7 +115,7 @@ func (s session) run() error {
 		return append(carrier.Counters(), node.Counter{Name: "output_dropped", Value: sh.Dropped()})
 	}
 	running := node.Start(router, carrier)
-	c.Do = func(f func(console.Router, time.Time) error) (err error) {
+	c.Do = func(f func(node.Router, time.Time) error) (err error) {
 		running.Do(func(now time.Time) { err = f(router, now) })
 		return err
 	}

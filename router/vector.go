@@ -11,7 +11,9 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/display"
 	"udprip/internal/node"
+	"udprip/internal/vector"
 	"udprip/rip"
+	"udprip/shell"
 )
 
 type vectorOptions struct {
@@ -77,18 +79,20 @@ func (o *vectorOptions) run(cmd *cobra.Command, args []string) error {
 	config.Addr, config.Port, config.Period = at.addr.Addr(), at.addr.Port(), at.period
 	config.TraceHops, config.TraceRouters = o.traceField == "hops", o.traceField == "routers"
 	c := &console.Console{
-		Name: config.Addr.String(), Names: console.Addresses{}, Scale: console.Scale{Max: rip.CostLimit},
+		ID: node.RouterAt(config.Addr), Names: console.Addresses{}, Scale: console.Scale{Max: rip.CostLimit},
 		Period: at.period, Verbose: o.verbose,
 	}
+	var router *vector.Router
 	return session{
 		console:  c,
-		commands: console.VectorCommands,
+		commands: func() shell.Table { return console.VectorCommands(c, &router) },
 		startup:  at.startup,
 		keyFile:  o.keyFile,
 		banner:   fmt.Sprintf("Routing on %s, with updates every %g s.", at.addr, at.period.Seconds()),
 		listen:   onUDP(at.addr),
-		start: func(now time.Time, send node.Send) (console.Router, error) {
-			return console.NewVector(now, config, c.Names, send, c.Handle)
+		start: func(now time.Time, out node.Outlet) (_ node.Router, err error) {
+			router, err = vector.New(now, config, out)
+			return router, err
 		},
 	}.run()
 }

@@ -12,15 +12,14 @@ import (
 	"udprip/shell"
 )
 
-// Commands returns the rows that every protocol has, around those of one.
-func (c *Console) Commands(own ...shell.Command) shell.Table {
+// Commands returns the rows that every protocol has, around those of one: first those
+// that send messages, and then the others.
+func (c *Console) Commands(sending, own shell.Table) shell.Table {
 	who, someone := c.placeholder(), c.someone()
 	return slices.Concat(shell.Table{
 		{Name: "add", Usage: who + " <weight>", Help: "make a link, or change its weight", Example: "add " + someone + " 10", Parse: c.add},
 		{Name: "del", Usage: who, Help: "remove a link", Example: "del " + someone, Parse: c.del},
-		{Name: "trace", Usage: who, Help: "show the path to a router", Example: "trace " + someone, Parse: c.trace},
-		{Name: "ping", Usage: who, Help: "another name for trace", Example: "ping " + someone, Hidden: true, Parse: c.trace},
-		{Name: "send", Usage: who + " <text>", Help: "have a router print the text", Example: "send " + someone + " good morning", Parse: c.send},
+	}, sending, shell.Table{
 		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Example: "routes --json", Parse: c.show(c.routes)},
 		{Name: "neighbors", Usage: "[--json]", Help: "show the links", Example: "neighbors --json", Parse: c.show(c.neighbors)},
 	}, own, shell.Table{
@@ -36,7 +35,7 @@ func (c *Console) someone() string {
 	if len(known) == 0 {
 		known = []string{"127.0.1.2", "127.0.1.1"}
 	}
-	i := slices.IndexFunc(known, func(name string) bool { return name != c.Name })
+	i := slices.IndexFunc(known, func(name string) bool { return name != c.Name() })
 	return words.Quote(known[max(0, i)])
 }
 
@@ -47,21 +46,21 @@ func (c *Console) placeholder() string {
 	return "<router>"
 }
 
-func (c *Console) peer(a *shell.Args) Peer {
-	return shell.Arg(a, "a router", c.Names.Resolve, c.known)
+func (c *Console) peer(a *shell.Args) node.ID {
+	return shell.Arg(a, "a router", c.Names.Resolve, c.known).ID
 }
 
 func (c *Console) known() []string {
 	names := slices.Clone(c.Names.Known())
-	if c.Roommate != nil { // A lab knows them all, and its routers may be used only in turn.
+	if c.Room != nil { // A lab knows them all, and its routers may be used only in turn.
 		return names
 	}
-	_ = c.Do(func(r Router, _ time.Time) error { // A router that is not running knows nobody.
+	_ = c.Do(func(r node.Router, _ time.Time) error { // A router that is not running knows nobody.
 		for _, route := range r.Routes() {
-			names = append(names, route.Dest)
+			names = append(names, c.Names.Name(route.Dest))
 		}
 		for _, n := range r.Neighbors() {
-			names = append(names, n.Name)
+			names = append(names, c.Names.Name(n.ID))
 		}
 		return nil
 	})
@@ -70,59 +69,36 @@ func (c *Console) known() []string {
 }
 
 func (c *Console) add(a *shell.Args) shell.Action {
-	peer := shell.Arg(a, "a router", func(word string) (Peer, error) {
+	peer := shell.Arg(a, "a router", func(word string) (node.Peer, error) {
 		peer, err := c.Names.Resolve(word)
-		if err == nil && peer.Name == c.Name {
+		if err == nil && peer.ID == c.ID {
 			err = fmt.Errorf("%s is this router, which cannot be its own neighbor", display.Quote(word))
 		}
 		return peer, err
 	}, c.known)
 	weight := shell.Arg(a, "a weight", c.Scale.Parse, nil)
 	return func(context.Context) error {
-		if c.BeforeAdd != nil {
-			c.BeforeAdd(weight)
+		if c.Room != nil {
+			c.Room.BeforeAdd(weight)
 		}
-		return c.Do(func(r Router, now time.Time) error { return r.Add(now, peer, weight) })
+		return c.do(func(r node.Router, now time.Time) error {
+			return c.linked(now, peer.ID, weight, r.Add(now, peer, weight))
+		})
 	}
 }
 
 func (c *Console) del(a *shell.Args) shell.Action {
 	peer := c.peer(a)
 	return func(context.Context) error {
-		return c.Do(func(r Router, now time.Time) error { return r.Del(now, peer) })
+		return c.do(func(r node.Router, now time.Time) error { return c.linked(now, peer, 0, r.Del(now, peer)) })
 	}
 }
 
-func (c *Console) send(a *shell.Args) shell.Action {
-	peer, text := c.peer(a), a.Text("a text")
-	send := func(r Router, now time.Time) error { return r.Send(now, peer, text) }
-	return func(ctx context.Context) error {
-		if c.Roommate != nil && c.Roommate(peer) {
-			return c.ask(ctx, &question{topic: askSend, target: peer.Name}, send)
-		}
-		return c.Do(send)
+func (c *Console) linked(now time.Time, peer node.ID, weight node.Cost, err error) error {
+	if err == nil && c.Room != nil {
+		c.Room.Linked(now, peer, weight)
 	}
-}
-
-func (c *Console) trace(a *shell.Args) shell.Action {
-	peer := c.peer(a)
-	return func(ctx context.Context) error {
-		q := &question{topic: askTrace, target: peer.Name}
-		return c.ask(ctx, q, func(r Router, now time.Time) error {
-			q.advice = c.traceAdvice(r, peer)
-			return r.Trace(now, peer)
-		})
-	}
-}
-
-// asks makes a command that puts a question to a router.
-func (c *Console) asks(t topic, send func(Router, time.Time, Peer) error) func(*shell.Args) shell.Action {
-	return func(a *shell.Args) shell.Action {
-		peer := c.peer(a)
-		return func(ctx context.Context) error {
-			return c.ask(ctx, &question{topic: t, target: peer.Name}, func(r Router, now time.Time) error { return send(r, now, peer) })
-		}
-	}
+	return err
 }
 
 func (c *Console) wait(a *shell.Args) shell.Action {
@@ -130,9 +106,9 @@ func (c *Console) wait(a *shell.Args) shell.Action {
 	limit := shell.Optional(a, max(30*time.Second, 10*c.Period), ParseSeconds, nil)
 	return func(ctx context.Context) error {
 		var err error
-		found := peer.Name == c.Name
+		found := peer == c.ID
 		c.Clock.Wait(ctx, limit, func() bool {
-			err = c.Do(func(r Router, _ time.Time) error {
+			err = c.Do(func(r node.Router, _ time.Time) error {
 				_, routed := r.Route(peer)
 				found = found || routed
 				return nil
@@ -140,7 +116,7 @@ func (c *Console) wait(a *shell.Args) shell.Action {
 			return found || err != nil
 		})
 		if err == nil && !found {
-			err = fmt.Errorf("no route to %s after %g s", peer.Name, limit.Seconds())
+			err = fmt.Errorf("no route to %s after %g s", c.Names.Name(peer), limit.Seconds())
 		}
 		return err
 	}

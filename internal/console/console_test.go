@@ -6,13 +6,14 @@ import (
 	"time"
 
 	"udprip/internal/display"
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 	"udprip/rip"
 )
 
 func TestWeightsAreNeverRounded(t *testing.T) {
 	whole, tenths := Scale{Max: 100}, Scale{Decimals: 1, Max: 100}
-	for word, want := range map[string]Cost{"7": 7, "7.0": 7, "+7.": 7, "1e2": 100, "007": 7} {
+	for word, want := range map[string]node.Cost{"7": 7, "7.0": 7, "+7.": 7, "1e2": 100, "007": 7} {
 		got, err := whole.Parse(word)
 		Must(t, err)
 		Equal(t, got, want)
@@ -49,9 +50,9 @@ func FuzzCommands(f *testing.F) {
 		f.Add(seed)
 	}
 	commands := VectorCommands(&Console{
-		Name: "127.0.1.1", Names: Addresses{}, Scale: Scale{Max: rip.CostLimit},
-		Do: func(func(Router, time.Time) error) error { return nil },
-	})
+		ID: node.Named("127.0.1.1"), Names: Addresses{}, Scale: Scale{Max: rip.CostLimit},
+		Do: func(func(node.Router, time.Time) error) error { return nil },
+	}, nil)
 	f.Fuzz(func(t *testing.T, line string) {
 		action, err := commands.Parse(line)
 		if err != nil {

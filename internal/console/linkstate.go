@@ -1,182 +1,79 @@
 package console
 
 import (
-	"cmp"
-	"errors"
+	"context"
 	"fmt"
-	"net/netip"
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
+	"udprip/internal/display"
 	"udprip/internal/linkstate"
 	"udprip/internal/node"
+	"udprip/shell"
 )
 
-// LinkStateForm says how the user's names and costs appear on the wire.
-type LinkStateForm struct {
-	Names Names
-	Scale Scale
-	// Unit is what a Cost of 1 is on the wire.
-	Unit linkstate.Cost
-	// Port, if set, is the network's. Routers then go by their addresses on the wire.
-	Port uint16
-}
-
-// LinkState is the link-state protocol as a Router.
-type LinkState struct {
-	*linkstate.Router
-	form   LinkStateForm
-	self   string
-	notify func(Event)
-}
-
-// NewLinkState makes a router that reports to notify.
-func NewLinkState(now time.Time, config linkstate.Config, form LinkStateForm, send node.Send, notify func(Event)) (*LinkState, error) {
-	l := &LinkState{form: form, notify: notify}
-	l.self, config.Notify = l.name(config.Name), l.translate
-	var err error
-	l.Router, err = linkstate.New(now, config, send)
-	return l, err
-}
-
-func (l *LinkState) wireName(peer Peer) string {
-	if l.form.Port != 0 && peer.Addr.IsValid() {
-		return peer.Addr.Addr().String()
-	}
-	return peer.Name
-}
-
-func (l *LinkState) name(onWire string) string {
-	if l.form.Port != 0 && onWire != "" {
-		if addr, err := netip.ParseAddr(onWire); err == nil {
-			return l.form.Names.Name(addr)
+// LinkStateCommands returns the commands of the link-state router that router points to.
+func LinkStateCommands(c *Console, router **linkstate.Router) shell.Table {
+	echo := func(a *shell.Args) shell.Action {
+		dest := c.peer(a)
+		return func(ctx context.Context) error {
+			return c.ask(ctx, &question{topic: askEcho, target: dest}, func(now time.Time) error { return (*router).Echo(now, dest) })
 		}
 	}
-	return onWire
+	database := c.show(func(_ node.Router, now time.Time) View { return c.databaseView(*router, now) })
+	paths := c.show(func(node.Router, time.Time) View { return c.pathsView(*router) })
+	c.report = func() string { return c.pathsView(*router).Text(false) }
+	return c.Commands(messageCommands(c, router, func(node.ID) string { return "" }), shell.Table{
+		{Name: "echo", Usage: c.placeholder(), Help: "ask a router for an answer, and time it", Example: "echo " + c.someone(), Parse: echo},
+		{Name: "lsdb", Usage: "[--json]", Help: "show the stored advertisements", Example: "lsdb --json", Parse: database},
+		{Name: "paths", Usage: "[--json]", Help: "show a least-cost path to every router", Example: "paths --json", Parse: paths},
+	})
 }
 
-// nameAll renames in place.
-func (l *LinkState) nameAll(names []string) []string {
-	for i, name := range names {
-		names[i] = l.name(name)
+func (c *Console) showEcho(e node.Event) {
+	line := "echo reply from " + c.Names.Name(e.Peer)
+	if q := c.questions.close(about(askEcho, e.Peer), ""); q != nil {
+		line += " in " + display.Duration(c.Clock.Now().Sub(q.asked))
 	}
-	return names
+	c.Out.Announce(line)
 }
 
-func (l *LinkState) cost(c linkstate.Cost) Cost { return Cost(c / l.form.Unit) }
-
-func (l *LinkState) route(r linkstate.Route) Route {
-	return Route{Dest: l.name(r.Dest), Cost: l.cost(r.Cost), Via: l.nameAll(r.Via)}
-}
-
-func (l *LinkState) renamed(err error) error {
-	if err == nil {
-		return nil
-	}
-	return errors.New(rename(l.form.Names, err.Error(), strings.Clone))
-}
-
-func (l *LinkState) translate(e linkstate.Event) {
-	event := Event{Peer: l.name(e.Peer), Target: l.name(e.Target), Text: e.Text, Path: l.nameAll(e.Path)}
-	switch e.Kind {
-	case linkstate.Delivered:
-		event.Kind = Payload
-	case linkstate.Echoed:
-		event.Kind = Echoed
-	case linkstate.Traced:
-		event.Kind, event.Text = Traced, renameJSON(l.form.Names, e.Text)
-	case linkstate.Absent:
-		event.Kind = Absent
-	case linkstate.RouteChanged:
-		event.Kind, event.Route = RouteChanged, l.route(e.Route)
-	case linkstate.NeighborUp:
-		event.Kind, event.Text = Detail, fmt.Sprintf("neighbor %s is up", event.Peer)
-	case linkstate.NeighborDown:
-		event.Kind, event.Text = Detail, fmt.Sprintf("neighbor %s is down", event.Peer)
-	case linkstate.Stranger:
-		event = strangerHint("hellos", event.Peer)
-	case linkstate.ReportDue:
-		event.Kind, event.Text = Report, l.pathsView().Text(false)
-	case linkstate.Warning:
-		event.Kind, event.Text = Warning, rename(l.form.Names, e.Text, strings.Clone)
-	}
-	l.notify(event)
-}
-
-// Add implements Router.
-func (l *LinkState) Add(now time.Time, peer Peer, weight Cost) error {
-	name, addr := l.wireName(peer), peer.Addr
-	known := slices.ContainsFunc(l.Router.Neighbors(), func(n linkstate.Neighbor) bool { return n.Name == name })
-	switch {
-	case !addr.IsValid() && !known:
-		return fmt.Errorf("no file says where %s is", peer.Name)
-	case l.form.Port != 0 && addr.Port() == 0 && known:
-		addr = netip.AddrPort{}
-	default:
-		addr = netip.AddrPortFrom(addr.Addr(), cmp.Or(addr.Port(), l.form.Port))
-	}
-	return l.renamed(l.Router.Add(now, name, addr, linkstate.Cost(weight)*l.form.Unit))
-}
-
-// Del implements Router.
-func (l *LinkState) Del(now time.Time, peer Peer) error {
-	return l.renamed(l.Router.Del(now, l.wireName(peer)))
-}
-
-// Trace implements Router.
-func (l *LinkState) Trace(now time.Time, peer Peer) error {
-	return l.renamed(l.Router.Trace(now, l.wireName(peer)))
-}
-
-// Send implements Router.
-func (l *LinkState) Send(now time.Time, peer Peer, text string) error {
-	return l.renamed(l.Router.Send(now, l.wireName(peer), text))
-}
-
-// Route implements Router.
-func (l *LinkState) Route(peer Peer) (Route, bool) {
-	route, found := l.Router.Route(l.wireName(peer))
-	return l.route(route), found
-}
-
-// onWire returns the routes in the order of distance vector, where names are
-// addresses.
-func (l *LinkState) onWire() []linkstate.Route {
-	routes := l.Router.Routes()
-	if l.form.Port != 0 {
-		slices.SortStableFunc(routes, func(a, b linkstate.Route) int { return byAddress(a.Dest, b.Dest) })
-		for _, route := range routes {
-			slices.SortStableFunc(route.Via, byAddress)
+func (c *Console) databaseView(r *linkstate.Router, now time.Time) View {
+	v := View{Header: []string{"origin", "seq", "age", "checksum", "links"}, Empty: "no advertisements"}
+	for _, a := range r.Database() {
+		var links Object
+		var shown []string
+		for _, link := range a.Links {
+			name, cost := c.Names.Name(node.Named(link.To)), c.Scale.Format(node.Cost(link.Cost))
+			links, shown = links.With(name, cost), append(shown, name+" "+cost)
 		}
+		_, age := Ago(now, a.Born)
+		seq, checksum := fmt.Sprint(a.Seq), fmt.Sprint(a.Checksum)
+		value := Object{}.With("seq", seq).With("age", age).With("checksum", checksum).With("neighbors", links.String())
+		v.Add(value.String(), c.Names.Name(node.Named(a.Origin)), seq, display.Duration(now.Sub(a.Born)), checksum, strings.Join(shown, ", "))
 	}
-	return routes
+	return v
 }
 
-func byAddress(a, b string) int {
-	x, _ := netip.ParseAddr(a)
-	y, _ := netip.ParseAddr(b)
-	return x.Compare(y)
-}
-
-// Routes implements Router.
-func (l *LinkState) Routes() []Route {
-	var routes []Route
-	for _, route := range l.onWire() {
-		routes = append(routes, l.route(route))
+// pathsView has no rows: its text is in the form that courses prescribe.
+func (c *Console) pathsView(r *linkstate.Router) View {
+	routes, separator := r.Routes(), ""
+	isLong := func(name string) bool { return utf8.RuneCountInString(name) > 1 }
+	if isLong(c.Name()) || slices.ContainsFunc(routes, func(r node.Route) bool { return isLong(c.Names.Name(r.Dest)) }) {
+		separator = "->"
 	}
-	return routes
-}
-
-// Neighbors implements Router.
-func (l *LinkState) Neighbors() []Neighbor {
-	var list []Neighbor
-	for _, n := range l.Router.Neighbors() {
-		kind := "plain"
-		if n.Acks {
-			kind = "reliable"
+	var v View
+	lines := []string{display.Escape("I am Router " + c.Name())}
+	for _, route := range routes {
+		dest, path, cost := c.Names.Name(route.Dest), c.nameAll(r.Path(route.Dest)), c.Scale.Format(route.Cost)
+		v.JSON = v.JSON.With(dest, Object{}.With("cost", cost).With("path", JSONList(path)).String())
+		if !strings.Contains(cost, ".") {
+			cost += ".0"
 		}
-		list = append(list, Neighbor{Name: l.name(n.Name), Port: n.Addr.Port(), Weight: l.cost(n.Weight), Up: n.Up, Heard: n.Heard, Kind: kind})
+		lines = append(lines, display.Escape(fmt.Sprintf("Least cost path to router %s:%s and the cost is %s", dest, strings.Join(path, separator), cost)))
 	}
-	return list
+	v.Empty = strings.Join(lines, "\n")
+	return v
 }

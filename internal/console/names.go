@@ -7,13 +7,14 @@ import (
 	"strings"
 
 	"udprip/internal/display"
+	"udprip/internal/node"
 	"udprip/internal/words"
 )
 
-// Names translates between what the user calls routers and their addresses.
+// Names translates between what the user calls routers and their IDs.
 type Names interface {
-	Resolve(word string) (Peer, error)
-	Name(addr netip.Addr) string
+	Resolve(word string) (node.Peer, error)
+	Name(node.ID) string
 	// Known lists the names that exist apart from any router's table.
 	Known() []string
 }
@@ -22,24 +23,24 @@ type Names interface {
 type Addresses struct{}
 
 // Resolve reads an address, with or without a port.
-func (Addresses) Resolve(word string) (Peer, error) {
+func (Addresses) Resolve(word string) (node.Peer, error) {
 	host, portText, hasPort := strings.Cut(word, ":")
 	addr, err := ParseAddr(host)
 	if err != nil {
 		if strings.Count(word, ":") > 1 {
 			_, err = ParseAddr(word)
 		}
-		return Peer{}, err
+		return node.Peer{}, err
 	}
 	var port uint16
 	if hasPort {
 		port, err = words.Port(portText)
 	}
-	return Peer{addr.String(), netip.AddrPortFrom(addr, port)}, err
+	return node.Peer{ID: node.RouterAt(addr), Addr: netip.AddrPortFrom(addr, port)}, err
 }
 
 // Name implements Names.
-func (Addresses) Name(addr netip.Addr) string { return addr.String() }
+func (Addresses) Name(id node.ID) string { return id.String() }
 
 // Known implements Names.
 func (Addresses) Known() []string { return nil }
@@ -62,7 +63,7 @@ var dottedQuad = regexp.MustCompile(`\d+\.\d+\.\d+\.\d+`)
 func rename(names Names, text string, write func(string) string) string {
 	return dottedQuad.ReplaceAllStringFunc(text, func(match string) string {
 		if addr, err := netip.ParseAddr(match); err == nil {
-			return write(names.Name(addr))
+			return write(names.Name(node.RouterAt(addr)))
 		}
 		return match
 	})

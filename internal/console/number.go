@@ -8,18 +8,16 @@ import (
 	"time"
 
 	"udprip/internal/display"
+	"udprip/internal/node"
 	"udprip/internal/words"
 )
-
-// Cost is a weight or a sum of weights, in the units of a Scale.
-type Cost int64
 
 // Scale is the fixed-point form of costs.
 type Scale struct {
 	// Decimals is how many digits a cost has after the point.
 	Decimals int
 	// Max is the highest weight.
-	Max Cost
+	Max node.Cost
 }
 
 // DecimalsOf returns how many digits a number has after the point.
@@ -29,12 +27,12 @@ func DecimalsOf(number float64) int {
 }
 
 // Units converts a number to the nearest Cost.
-func (s Scale) Units(number float64) Cost {
-	return Cost(math.Round(min(number*math.Pow10(s.Decimals), math.MaxInt64/2)))
+func (s Scale) Units(number float64) node.Cost {
+	return node.Cost(math.Round(min(number*math.Pow10(s.Decimals), math.MaxInt64/2)))
 }
 
 // Parse reads a weight, and refuses one that would have to be rounded.
-func (s Scale) Parse(word string) (Cost, error) {
+func (s Scale) Parse(word string) (node.Cost, error) {
 	number, ok := words.Decimal(word)
 	weight := s.Units(number)
 	switch {
@@ -48,7 +46,7 @@ func (s Scale) Parse(word string) (Cost, error) {
 }
 
 // Format writes a cost without trailing zeros.
-func (s Scale) Format(cost Cost) string {
+func (s Scale) Format(cost node.Cost) string {
 	return strconv.FormatFloat(float64(cost)/math.Pow10(s.Decimals), 'f', -1, 64)
 }
 

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"udprip/internal/node"
 )
 
 const (
@@ -27,7 +29,7 @@ const (
 // question is a message of ours that expects an answer.
 type question struct {
 	topic  topic
-	target string
+	target node.ID
 	asked  time.Time
 	asJSON bool
 	// advice is added to the report that no answer came.
@@ -66,7 +68,7 @@ func (qs *questions) close(fits func(*question) bool, why string) *question {
 	return q
 }
 
-func about(t topic, target string) func(*question) bool {
+func about(t topic, target node.ID) func(*question) bool {
 	return func(q *question) bool { return q.topic == t && q.target == target }
 }
 
@@ -77,24 +79,25 @@ func (qs *questions) any(fits func(*question) bool) bool {
 }
 
 // ask sends a question. It waits for the answer only in a lab.
-func (c *Console) ask(ctx context.Context, q *question, send func(Router, time.Time) error) error {
+func (c *Console) ask(ctx context.Context, q *question, send func(time.Time) error) error {
 	var failure error
-	if q.failed = c.log; c.Roommate != nil {
+	q.failed = c.log
+	if c.Room != nil {
 		q.failed = func(why string) { failure = errors.New(why) }
 	}
 	this := func(other *question) bool { return other == q }
-	err := c.Do(func(r Router, now time.Time) error {
+	err := c.do(func(_ node.Router, now time.Time) error {
 		q.asked = now
 		c.questions.add(q)
-		return send(r, now)
+		return send(now)
 	})
 	if err != nil {
 		c.questions.close(this, "")
 		return err
 	}
-	giveUp := func() { c.questions.close(this, q.unanswered()) }
-	if c.Roommate == nil {
-		c.Clock.After(answerTime, giveUp)
+	giveUp := func() { c.questions.close(this, c.unanswered(q)) }
+	if c.Room == nil {
+		time.AfterFunc(answerTime, giveUp)
 		return nil
 	}
 	c.Clock.Wait(ctx, answerTime, func() bool { return !c.questions.any(this) })
@@ -103,13 +106,13 @@ func (c *Console) ask(ctx context.Context, q *question, send func(Router, time.T
 }
 
 // Arrived tells the Console that a roommate has received a payload from it.
-func (c *Console) Arrived(at string) { c.questions.close(about(askSend, at), "") }
+func (c *Console) Arrived(at node.ID) { c.questions.close(about(askSend, at), "") }
 
-func (q *question) unanswered() string {
+func (c *Console) unanswered(q *question) string {
 	if q.topic == askSend {
-		return fmt.Sprintf("send %s: the message was lost", q.target)
+		return fmt.Sprintf("send %s: the message was lost", c.Names.Name(q.target))
 	}
-	return fmt.Sprintf("%s %s: no answer came%s", q.topic, q.target, q.advice)
+	return fmt.Sprintf("%s %s: no answer came%s", q.topic, c.Names.Name(q.target), q.advice)
 }
 
 // Linger waits briefly for the answers that are still under way.
@@ -117,6 +120,6 @@ func (c *Console) Linger(ctx context.Context) {
 	all := func(*question) bool { return true }
 	c.Clock.Wait(ctx, lingerTime, func() bool { return !c.questions.any(all) })
 	for q := c.questions.close(all, ""); q != nil; q = c.questions.close(all, "") {
-		c.log(q.unanswered())
+		c.log(c.unanswered(q))
 	}
 }

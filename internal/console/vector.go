@@ -1,161 +1,69 @@
 package console
 
 import (
-	"errors"
-	"fmt"
-	"net/netip"
+	"context"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"udprip/internal/node"
-	"udprip/rip"
+	"udprip/internal/vector"
+	"udprip/shell"
 )
 
-// Vector is the distance-vector protocol as a Router.
-type Vector struct {
-	*rip.Gateway
-	names   Names
-	notify  func(Event)
-	maxCost Cost
-}
-
-// NewVector makes a Gateway that reports to notify.
-func NewVector(now time.Time, config rip.Config, names Names, send node.Send, notify func(Event)) (*Vector, error) {
-	v := &Vector{names: names, notify: notify, maxCost: Cost(config.MaxCost)}
-	config.Notify = v.translate
-	var err error
-	v.Gateway, err = rip.New(now, config, send)
-	return v, err
-}
-
-func (v *Vector) translate(e rip.Event) {
-	event := Event{Peer: v.name(e.Peer), Text: e.Text, Path: v.nameAll(e.Path)}
-	switch e.Kind {
-	case rip.Delivered:
-		event.Kind = Payload
-	case rip.Traced:
-		event.Kind, event.Target, event.Text = Traced, v.name(e.Target), renameJSON(v.names, e.Text)
-	case rip.Absent:
-		event.Kind, event.Target = Absent, v.name(e.Target)
-	case rip.RouteChanged:
-		event.Kind, event.Route, event.Text = RouteChanged, v.route(e.Route), string(e.Cause)
-	case rip.NeighborUp:
-		event.Kind, event.Text = Detail, fmt.Sprintf("neighbor %s is up", event.Peer)
-	case rip.NeighborDown:
-		event.Kind, event.Text = Detail, fmt.Sprintf("neighbor %s is down (%s %[1]s)", event.Peer, e.Cause)
-	case rip.Stranger:
-		event = strangerHint("updates", event.Peer)
-	case rip.Capped:
-		event.Kind, event.Text = Hint, fmt.Sprintf("%s counts as unreachable: its cost of %d is above the cap of %d; raise that with --max-cost", v.name(e.Route.Dest), e.Route.Cost, v.maxCost)
-	case rip.Outgrown:
-		event.Kind, event.Text = Caution, fmt.Sprintf("updates to %s have grown past 1024 bytes, which is all that some routers read", event.Peer)
-	case rip.Warning:
-		event.Kind, event.Text = Warning, rename(v.names, e.Text, strings.Clone)
-	}
-	v.notify(event)
-}
-
-func (v *Vector) name(addr netip.Addr) string {
-	if !addr.IsValid() {
-		return ""
-	}
-	return v.names.Name(addr)
-}
-
-func (v *Vector) nameAll(addrs []netip.Addr) []string {
-	names := make([]string, len(addrs))
-	for i, addr := range addrs {
-		names[i] = v.names.Name(addr)
-	}
-	return names
-}
-
-func (v *Vector) route(r rip.Route) Route {
-	return Route{Dest: v.names.Name(r.Dest), Cost: Cost(r.Cost), Via: v.nameAll(r.Via)}
-}
-
-func (v *Vector) renamed(err error) error {
-	if err == nil {
-		return nil
-	}
-	return errors.New(rename(v.names, err.Error(), strings.Clone))
-}
-
-// Add implements Router.
-func (v *Vector) Add(now time.Time, peer Peer, weight Cost) error {
-	err := v.Gateway.Add(now, peer.Addr, int(weight))
-	if err == nil && weight > v.maxCost {
-		v.notify(Event{Kind: Hint, Text: fmt.Sprintf("the link to %s carries nothing: its weight of %d is above the cap of %d; raise that with --max-cost", peer.Name, weight, v.maxCost)})
-	}
-	return v.renamed(err)
-}
-
-// SetMaxCost changes the cost cap.
-func (v *Vector) SetMaxCost(now time.Time, cost Cost) error {
-	v.maxCost = cost
-	return v.Gateway.SetMaxCost(now, int(cost))
-}
-
-// Del implements Router.
-func (v *Vector) Del(now time.Time, peer Peer) error {
-	return v.renamed(v.Gateway.Del(now, peer.Addr.Addr()))
-}
-
-// Trace implements Router.
-func (v *Vector) Trace(now time.Time, peer Peer) error {
-	return v.renamed(v.Gateway.Trace(now, peer.Addr.Addr()))
-}
-
-// Send implements Router.
-func (v *Vector) Send(now time.Time, peer Peer, text string) error {
-	return v.renamed(v.Gateway.Send(now, peer.Addr.Addr(), text))
-}
-
-// Route implements Router.
-func (v *Vector) Route(peer Peer) (Route, bool) {
-	route, found := v.Gateway.Route(peer.Addr.Addr())
-	return v.route(route), found
-}
-
-// Routes implements Router.
-func (v *Vector) Routes() []Route {
-	var routes []Route
-	for _, route := range v.Gateway.Routes() {
-		routes = append(routes, v.route(route))
-	}
-	return routes
-}
-
-// Neighbors implements Router.
-func (v *Vector) Neighbors() []Neighbor {
-	var list []Neighbor
-	for _, n := range v.Gateway.Neighbors() {
-		kind := "plain"
-		if n.LoopFree {
-			kind = "loop-free"
+// VectorCommands returns the commands of the distance-vector router that router points to.
+func VectorCommands(c *Console, router **vector.Router) shell.Table {
+	table := func(a *shell.Args) shell.Action {
+		asJSON, dest := a.Flag("--json"), c.peer(a)
+		return func(ctx context.Context) error {
+			return c.ask(ctx, &question{topic: askTable, target: dest, asJSON: asJSON}, func(now time.Time) error { return (*router).AskTable(now, dest) })
 		}
-		list = append(list, Neighbor{Kind: kind, Name: v.name(n.Addr.Addr()), Port: n.Addr.Port(), Weight: Cost(n.Weight), Up: n.Up, OneWay: n.OneWay, Heard: n.Heard})
 	}
-	return list
+	advice := func(dest node.ID) string { return c.traceAdvice(*router, dest) }
+	return c.Commands(messageCommands(c, router, advice), shell.Table{
+		{Name: "table", Usage: c.placeholder() + " [--json]", Help: "ask a router for its table", Example: "table " + c.someone(), Parse: table},
+	})
 }
 
-// Stats implements Router.
-func (v *Vector) Stats() []node.Counter {
-	s := v.Gateway.Stats()
-	return []node.Counter{
-		{Name: "received", Value: s.Received},
-		{Name: "sent", Value: s.Sent},
-		{Name: "bytes_received", Value: s.BytesReceived},
-		{Name: "bytes_sent", Value: s.BytesSent},
-		{Name: "updates_received", Value: s.UpdatesReceived},
-		{Name: "updates_sent", Value: s.UpdatesSent},
-		{Name: "forwarded", Value: s.Forwarded},
-		{Name: "delivered", Value: s.Delivered},
-		{Name: "no_route", Value: s.NoRoute},
-		{Name: "dropped", Value: s.Dropped},
-		{Name: "malformed", Value: s.Malformed},
-		{Name: "bad_entries", Value: s.BadEntries},
-		{Name: "ignored", Value: s.Ignored},
-		{Name: "route_changes", Value: s.RouteChanges},
+// traceAdvice names the usual reason why a trace through someone else's router is lost.
+func (c *Console) traceAdvice(r node.Router, dest node.ID) string {
+	route, _ := r.Route(dest)
+	isPlainHop := func(n node.Neighbor) bool {
+		return n.Kind == vector.Plain && (len(route.Via) == 0 || slices.Contains(route.Via, node.Hop{ID: n.ID}))
 	}
+	if (c.Room != nil && c.Room.Outsiders) || (c.Room == nil && slices.ContainsFunc(r.Neighbors(), isPlainHop)) {
+		return "; many routers know the trace's list by one name only, so try --trace-field hops, or routers"
+	}
+	return ""
+}
+
+var tableRow = regexp.MustCompile(`[(\[]\s*["']([\d.]+)["']\s*,\s*["']([\d.]+)["']\s*,\s*(\d{1,15})[.\d]*\s*[)\]]`)
+
+// answerTable shows a payload as the table that we asked for, if it is that.
+func (c *Console) answerTable(e node.Event) bool {
+	if !strings.HasPrefix(e.Text, "[") {
+		return false
+	}
+	q := c.questions.close(about(askTable, e.Peer), "")
+	if q == nil {
+		return false
+	}
+	var routes []node.Route
+	for _, row := range tableRow.FindAllStringSubmatch(e.Text, -1) {
+		dest, via := node.Named(row[1]), node.Hop{ID: node.Named(row[2])}
+		cost, _ := strconv.ParseInt(row[3], 10, 64)
+		if len(routes) == 0 || routes[len(routes)-1].Dest != dest {
+			routes = append(routes, node.Route{Dest: dest, Cost: node.Cost(cost)})
+		}
+		last := &routes[len(routes)-1]
+		last.Via = append(last.Via, via)
+	}
+	if q.asJSON || (c.Out.Interactive() && routes != nil) {
+		c.Out.Print(c.RoutesView(routes).Text(q.asJSON))
+	} else {
+		c.Out.Announce(renameJSON(c.Names, e.Text))
+	}
+	return true
 }

@@ -55,9 +55,9 @@ func Show(out Output, view func() (View, error)) func(*shell.Args) shell.Action 
 	}
 }
 
-func (c *Console) show(view func(Router, time.Time) View) func(*shell.Args) shell.Action {
+func (c *Console) show(view func(node.Router, time.Time) View) func(*shell.Args) shell.Action {
 	return Show(c.Out, func() (v View, err error) {
-		err = c.Do(func(r Router, now time.Time) error {
+		err = c.Do(func(r node.Router, now time.Time) error {
 			v = view(r, now)
 			return nil
 		})
@@ -65,35 +65,34 @@ func (c *Console) show(view func(Router, time.Time) View) func(*shell.Args) shel
 	})
 }
 
-func (c *Console) routes(r Router, _ time.Time) View { return c.Scale.RoutesView(r.Routes()) }
+func (c *Console) routes(r node.Router, _ time.Time) View { return c.RoutesView(r.Routes()) }
 
 // RoutesView shows a routing table.
-func (s Scale) RoutesView(routes []Route) View {
+func (c *Console) RoutesView(routes []node.Route) View {
 	v := View{Header: []string{"destination", "cost", "via"}, Empty: "no routes"}
 	for _, route := range routes {
-		cost := s.Format(route.Cost)
-		v.Add(Object{}.With("cost", cost).With("via", JSONList(route.Via)).String(), route.Dest, cost, strings.Join(route.Via, ", "))
+		cost, via := c.Scale.Format(route.Cost), c.nameHops(route.Via)
+		v.Add(Object{}.With("cost", cost).With("via", JSONList(via)).String(), c.Names.Name(route.Dest), cost, strings.Join(via, ", "))
 	}
 	return v
 }
 
-func (c *Console) neighbors(r Router, now time.Time) View {
+func (c *Console) neighbors(r node.Router, now time.Time) View {
 	v := View{Header: []string{"neighbor", "weight", "state", "kind", "heard"}, Empty: "no neighbors"}
 	for _, n := range r.Neighbors() {
-		state := n.State()
+		state := stateOf(n)
 		weight := c.Scale.Format(n.Weight)
 		heard, heardJSON := Ago(now, n.Heard)
 		value := Object{}.With("weight", weight).With("state", jsonString(state)).With("kind", jsonString(n.Kind)).With("heard", heardJSON)
-		if n.Port != 0 {
-			value = value.With("port", strconv.Itoa(int(n.Port)))
+		if n.Addr.Port() != 0 {
+			value = value.With("port", strconv.Itoa(int(n.Addr.Port())))
 		}
-		v.Add(value.String(), n.Name, weight, state, n.Kind, heard)
+		v.Add(value.String(), c.Names.Name(n.ID), weight, state, n.Kind, heard)
 	}
 	return v
 }
 
-// State words whether the link works.
-func (n Neighbor) State() string {
+func stateOf(n node.Neighbor) string {
 	switch {
 	case n.Up:
 		return "up"
@@ -111,7 +110,7 @@ func Ago(now, then time.Time) (text, json string) {
 	return display.Duration(now.Sub(then)) + " ago", strconv.FormatFloat(now.Sub(then).Seconds(), 'f', 3, 64)
 }
 
-func (c *Console) stats(r Router, _ time.Time) View {
+func (c *Console) stats(r node.Router, _ time.Time) View {
 	return CountersView(append(r.Stats(), c.Counters()...))
 }
 

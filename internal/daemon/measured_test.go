@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
@@ -117,7 +118,7 @@ func TestProbesAreEchoed(t *testing.T) {
 func TestALargeTableIsSplitAndBounded(t *testing.T) {
 	r := newRig(t, Measured)
 	for i := range maxRoutes {
-		r.Receive(r.now, netip.MustParseAddrPort("10.0.1.2:1"), fmt.Appendf(nil, update+"20.%d.%d.0,0,0,0", i/256, i%256))
+		r.Receive(r.now, node.Packet{Addr: netip.MustParseAddrPort("10.0.1.2:1"), Data: fmt.Appendf(nil, update+"20.%d.%d.0,0,0,0", i/256, i%256)})
 	}
 	r.sent = nil
 	r.wait(3 * time.Second)
@@ -142,14 +143,14 @@ type quality struct {
 func (r *rig) measure(random *rand.Rand, tests int, links ...quality) {
 	for step := range tests * stepsPerTest {
 		for i := 0; i < len(links) && step%stepsPerTest == 0; i++ {
-			r.Receive(r.now, netip.MustParseAddrPort(fmt.Sprintf("10.0.%d.2:1", i+1)), []byte(update+"8.0.0.0/8,1,10,1"))
+			r.Receive(r.now, node.Packet{Addr: netip.MustParseAddrPort(fmt.Sprintf("10.0.%d.2:1", i+1)), Data: []byte(update + "8.0.0.0/8,1,10,1")})
 		}
 		r.wait(0)
 		for _, p := range r.sent {
 			link := links[p.to.Addr().As4()[2]-1]
 			if k := p.data[1]; p.to.Addr().As4()[3] == 2 && random.Float64() >= link.loss {
 				after := time.Duration(float64(link.roundTrip) * (0.5 + random.Float64()))
-				r.Receive(r.now.Add(after), p.to, append([]byte{1, k + 1}, p.data[2:]...))
+				r.Receive(r.now.Add(after), node.Packet{Addr: p.to, Data: append([]byte{1, k + 1}, p.data[2:]...)})
 			}
 		}
 		r.sent = nil

@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
@@ -26,7 +27,7 @@ func (n *network) run(d time.Duration) {
 				to := p.to.Addr().As4()
 				for j, other := range n.routers {
 					if n.plugged[i][to[2]] && n.plugged[j][to[2]] && (to[3] == 255 || int(to[3]) == j+1) {
-						other.Receive(other.now, netip.AddrPortFrom(netip.AddrFrom4([4]byte{10, 0, to[2], byte(i + 1)}), p.to.Port()), []byte(p.data))
+						other.Receive(other.now, node.Packet{Addr: netip.AddrPortFrom(netip.AddrFrom4([4]byte{10, 0, to[2], byte(i + 1)}), p.to.Port()), Data: []byte(p.data)})
 					}
 				}
 			}

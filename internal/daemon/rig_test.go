@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
@@ -43,7 +44,7 @@ func newRig(t Failer, protocol Protocol, keys ...Key) *rig {
 	r.Router = New(r.now, Config{
 		Protocol: protocol, Timers: protocol.Timers, Keys: keys, Seed: 1, Changed: func(Route) { r.changes++ },
 		Log: func(string) {}, Warn: func(err error) { r.warnings += err.Error() + "\n" },
-	}, func(to netip.AddrPort, datagram []byte) { r.sent = append(r.sent, packet{to, string(datagram)}) })
+	}, func(p node.Packet) { r.sent = append(r.sent, packet{p.Addr, string(p.Data)}) })
 	r.SetSubnets(r.now, subnetsAt("10.0.1.1/24", "10.0.2.1/24"))
 	r.wait(gatherTime)
 	return r
@@ -65,7 +66,7 @@ func (r *rig) hear(from, data string) {
 	if !strings.Contains(from, ":") {
 		from = fmt.Sprint(from, ":", r.config.Protocol.Port)
 	}
-	r.Receive(r.now, netip.MustParseAddrPort("10.0."+from), []byte(data))
+	r.Receive(r.now, node.Packet{Addr: netip.MustParseAddrPort("10.0." + from), Data: []byte(data)})
 	r.wait(2 * gatherTime)
 }
 

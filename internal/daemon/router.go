@@ -34,7 +34,7 @@ type Config struct {
 type Router struct {
 	config Config
 	format format
-	send   node.Send
+	send   func(node.Packet)
 	random *rand.Rand
 	stats  stats
 
@@ -61,7 +61,7 @@ var (
 )
 
 // New returns a Router without subnets.
-func New(now time.Time, config Config, send node.Send) *Router {
+func New(now time.Time, config Config, send func(node.Packet)) *Router {
 	r := &Router{config: config, format: config.Protocol.newFormat(config.Keys), send: send}
 	r.random = rand.New(rand.NewPCG(cmp.Or(config.Seed, rand.Uint64()), 0))
 	r.table.routes = map[netip.Prefix]*route{}
@@ -72,7 +72,8 @@ func New(now time.Time, config Config, send node.Send) *Router {
 
 // Receive implements node.Protocol. The caller has checked that the datagram came
 // in at the subnet that Subnets.Find gives for its sender.
-func (r *Router) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
+func (r *Router) Receive(now time.Time, p node.Packet) {
+	from, datagram := p.Addr, p.Data
 	r.stats.received++
 	subnet, found := r.subnets.Find(from.Addr())
 	if r.leaving || !found || !subnet.hasHost(from.Addr()) || r.subnets.Owns(from.Addr()) {
@@ -164,7 +165,7 @@ func (*Router) Close(time.Time) {}
 func (r *Router) transmit(to netip.AddrPort, datagram []byte) {
 	r.scratch = datagram
 	r.stats.sent++
-	r.send(to, datagram)
+	r.send(node.Packet{Addr: to, Data: datagram})
 }
 
 func (r *Router) log(format string, args ...any) { r.config.Log(fmt.Sprintf(format, args...)) }

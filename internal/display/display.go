@@ -8,8 +8,8 @@ import (
 	"unicode"
 
 	"github.com/agnivade/levenshtein"
-	"github.com/chzyer/readline"
 	"github.com/fatih/color"
+	"golang.org/x/text/width"
 )
 
 // The program's colours. They are off when color.NoColor is set.
@@ -76,23 +76,35 @@ func Table(header []string, rows [][]string) string {
 	widths := map[int]int{}
 	for _, row := range rows {
 		for i, cell := range row {
-			widths[i] = max(widths[i], width(cell))
+			widths[i] = max(widths[i], columnsOf(cell))
 		}
 	}
 	lines := make([]string, len(rows))
 	for r, row := range rows {
 		var line strings.Builder
 		for i, cell := range row {
-			line.WriteString(cell + strings.Repeat(" ", widths[i]-width(cell)+2))
+			line.WriteString(cell + strings.Repeat(" ", widths[i]-columnsOf(cell)+2))
 		}
 		lines[r] = strings.TrimRight(line.String(), " ")
 	}
 	return strings.Join(lines, "\n")
 }
 
-func width(cell string) int {
-	var runes readline.Runes
-	return runes.WidthAll(runes.ColorFilter([]rune(cell)))
+// columnsOf counts the columns that a terminal gives a cell, whose colours take none.
+func columnsOf(cell string) (columns int) {
+	inColor := false
+	for _, r := range cell {
+		switch kind := width.LookupRune(r).Kind(); {
+		case inColor || r == '\x1b':
+			inColor = r != 'm'
+		case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			columns += 2
+		default:
+			columns++
+		}
+	}
+	return columns
 }
 
 // Suggest returns `; did you mean "x"?` for the choice nearest to a mistyped

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"udprip/internal/console"
 	"udprip/internal/display"
@@ -22,6 +21,7 @@ func (l *Lab) networkCommands() shell.Table {
 		{Name: "cut", Usage: "<a> <b>", Help: "have a link lose everything, silently", Example: "cut " + a + " " + b, Parse: l.cut(true)},
 		{Name: "mend", Usage: "<a> <b>", Help: "undo a cut", Example: "mend " + a + " " + b, Parse: l.cut(false)},
 		{Name: "weight", Usage: "<a> <b> <weight> [back]", Help: "change or make a link", Example: "weight " + a + " " + b + " 5", Parse: l.weight},
+		{Name: "link", Usage: "<a> <b> [--loss P] [--delay D] [--one-way]", Help: "make a link lossy, slow or one-way; alone, make it sound", Example: "link " + a + " " + b + " --loss 20% --delay 50ms", Parse: l.linkCommand},
 		{Name: "kill", Usage: "<router>", Help: "crash a router", Example: "kill " + b, Parse: l.kill},
 		{Name: "start", Usage: "<router>", Help: "start it afresh", Example: "start " + b, Parse: l.start},
 		{Name: "settle", Usage: "[seconds] [--json]", Help: "run until every table is right", Example: "settle 60", Parse: l.settle},
@@ -30,7 +30,7 @@ func (l *Lab) networkCommands() shell.Table {
 
 // exampleLink names the first router and a neighbor, as they would be typed.
 func (l *Lab) exampleLink() (a, b string) {
-	routers := l.config.Topology.Routers
+	routers := l.plan.Topology.Routers
 	other := len(routers) - 1
 	if links := routers[0].Links; len(links) > 0 {
 		other = links[0].To
@@ -43,23 +43,29 @@ func (l *Lab) PageCommands() shell.Table { return l.takingTurns(l.networkCommand
 
 // Commands returns the lab's rows, with those of the router in use.
 func (l *Lab) Commands() shell.Table {
-	a, b := l.exampleLink()
-	rows := append(l.networkCommands(), shell.Table{
+	a, _ := l.exampleLink()
+	rows := slices.Concat(l.networkCommands(), shell.Table{
 		{Name: "use", Usage: "[router]", Help: "run the following commands at a router; alone, return to the lab", Example: "use " + a, Parse: l.use},
 		{Name: "routes", Usage: "[router] [--json]", Help: "show every table, or one", Example: "routes " + a, Parse: l.routesCommand},
 		{Name: "links", Usage: "[--json]", Help: "show the links", Example: "links --json", Parse: console.Show(l.out, l.linksView)},
 		{Name: "watch", Usage: "[router|off]", Help: "show route changes and loops as they happen", Example: "watch " + a, Parse: l.watchCommand},
-		{Name: "draw", Usage: "<file> [destination]", Help: "write a picture, as .svg or .dot", Example: "draw network.svg " + b, Parse: l.draw},
-		console.Sleep(l.network),
-	}...)
+	}, l.added, shell.Table{console.Sleep(l.network)})
 	if l.current != nil {
-		return l.takingTurns(slices.Concat(l.current.commands, rows))
+		return l.takingTurns(slices.Concat(l.current.Commands, rows))
 	}
-	for _, c := range l.members[0].commands {
+	for _, c := range l.members[0].Commands {
 		c.Parse, c.Hidden, c.Example = l.needsRouter(c), true, "at "+a+" "+c.Example
 		rows = append(rows, c)
 	}
 	return l.takingTurns(rows)
+}
+
+// AddCommand gives the shell another row, before it runs.
+func (l *Lab) AddCommand(c shell.Command) { l.added = append(l.added, c) }
+
+// OptionalRouter reads a router's name as its index, which is -1 if it is left out.
+func (l *Lab) OptionalRouter(a *shell.Args) int {
+	return shell.Optional(a, -1, l.names.find, l.names.Known)
 }
 
 func (l *Lab) takingTurns(rows shell.Table) shell.Table {
@@ -96,7 +102,7 @@ func (l *Lab) needsRouter(c shell.Command) func(*shell.Args) shell.Action {
 // the first router.
 func (l *Lab) guessRouter(c shell.Command, rest string) (where *member, line string) {
 	fits := func(m *member, line string) bool {
-		_, err := m.commands.Parse(line)
+		_, err := m.Commands.Parse(line)
 		return err == nil
 	}
 	first, after, _, _ := words.Next(rest, "")
@@ -136,7 +142,7 @@ func (l *Lab) pair(a *shell.Args) (first, second *member) {
 
 func (l *Lab) runAt(a *shell.Args) shell.Action {
 	if m := l.member(a); m != nil {
-		return a.Command(m.commands.WithHelp(l.out.Print))
+		return a.Command(m.Commands.WithHelp(l.out.Print))
 	}
 	return nil
 }
@@ -147,59 +153,6 @@ func (l *Lab) use(a *shell.Args) shell.Action {
 		l.current = m
 		return nil
 	}
-}
-
-func (l *Lab) cut(cut bool) func(*shell.Args) shell.Action {
-	return func(args *shell.Args) shell.Action {
-		a, b := l.pair(args)
-		return func(context.Context) (err error) {
-			l.disturb(l.network.Now(), func() {
-				switch wasCut := l.observer.isCut(a.index, b.index); {
-				case !wasCut && l.weightOf(a, b)+l.weightOf(b, a) == 0:
-					err = fmt.Errorf("there is no link between %s and %s", a.name, b.name)
-				case wasCut != cut:
-					l.observer.setCut(a.index, b.index, cut)
-					l.observer.loopsAcross(a.index, b.index, l.loopFound)
-				}
-			})
-			return err
-		}
-	}
-}
-
-// weightOf is a link's weight at one end, or what a start would make it. The
-// lock must be held.
-func (l *Lab) weightOf(from, to *member) console.Cost {
-	if l.observer.states[from.index] == killed {
-		return from.startup[to.index]
-	}
-	return l.observer.links[from.index][to.index]
-}
-
-func (l *Lab) weight(args *shell.Args) shell.Action {
-	a, b := l.pair(args)
-	parse := l.config.Topology.Scale.Parse
-	weight := shell.Arg(args, "a weight", parse, nil)
-	back := shell.Optional(args, weight, parse, nil)
-	return func(context.Context) error {
-		l.raiseCap(max(weight, back))
-		return errors.Join(l.setWeight(a, b, weight), l.setWeight(b, a, back))
-	}
-}
-
-func (l *Lab) setWeight(from, to *member, weight console.Cost) error {
-	l.locked(func() {
-		from.startup[to.index] = weight
-		l.observer.outdate()
-	})
-	switch {
-	case from.outside:
-		l.disturb(l.network.Now(), func() { l.observer.setLink(from.index, to.index, weight) })
-		l.out.Log(fmt.Sprintf("at %s, type: add %s %d", from.name, to.addr().Addr(), weight))
-	case from.host != nil:
-		return from.do(func(r console.Router, now time.Time) error { return r.Add(now, l.names.peer(to.index), weight) })
-	}
-	return nil
 }
 
 func (l *Lab) kill(a *shell.Args) shell.Action {
@@ -219,10 +172,10 @@ func (l *Lab) start(a *shell.Args) shell.Action {
 		switch {
 		case m.outside:
 			return m.absence()
-		case m.host != nil:
+		case m.port != nil:
 			return fmt.Errorf("%s is running already", m.name)
 		}
-		p, err := m.attach()
+		p, err := m.open()
 		if err != nil {
 			return err
 		}
@@ -231,15 +184,15 @@ func (l *Lab) start(a *shell.Args) shell.Action {
 }
 
 func (l *Lab) watchCommand(a *shell.Args) shell.Action {
-	who := shell.Optional(a, func(*member) bool { return true }, func(word string) (func(*member) bool, error) {
-		watched, err := l.find(word)
+	who := shell.Optional(a, func(int) bool { return true }, func(word string) (func(int) bool, error) {
+		watched, err := l.names.find(word)
 		if err != nil && strings.EqualFold(word, "off") {
 			return nil, nil
 		}
-		return func(m *member) bool { return m == watched }, err
+		return func(router int) bool { return router == watched }, err
 	}, l.names.Known)
 	return func(context.Context) error {
-		l.watch(who)
+		l.locked(func() { l.watching = who })
 		return nil
 	}
 }

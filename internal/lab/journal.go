@@ -2,12 +2,12 @@ package lab
 
 import (
 	"fmt"
-	"net/netip"
+	"slices"
 	"strings"
 	"time"
 
-	"udprip/internal/console"
-	"udprip/internal/lab/scene"
+	"udprip/internal/fabric"
+	"udprip/internal/node"
 )
 
 const (
@@ -22,7 +22,7 @@ type journal struct {
 	// episode counts from the last change to the network, and converged is its
 	// state at the last change to a route.
 	episode, converged tally
-	trace              scene.Trace
+	trace              Trace
 
 	// The rest is kept only for a lab that is Viewed.
 	changes []routeChange
@@ -30,12 +30,11 @@ type journal struct {
 	flown   int
 }
 
-// routeChange is an event at a router, or else a loop.
+// routeChange is a change at a router, or else a loop toward its Dest.
 type routeChange struct {
-	at           time.Time
-	router, dest int
-	event        console.Event
-	loop         []int32
+	fabric.Change
+	at   time.Time
+	loop []int32
 }
 
 type flight struct {
@@ -51,8 +50,82 @@ func keepLatest[T any](list []T, item T) []T {
 	return append(list, item)
 }
 
-// recordDisturbance begins an episode at the first change after a settle or a pause.
-func (l *Lab) recordDisturbance(now time.Time) {
+func (l *Lab) tap() fabric.Tap {
+	return fabric.Tap{Sent: l.datagramSent, Changed: l.routeChanged, Notify: func(i int, e node.Event) { l.members[i].notify(e) }}
+}
+
+func (l *Lab) datagramSent(d *fabric.Datagram) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	j := &l.journal
+	l.tally.count(d)
+	j.episode.count(d)
+	if l.config.Viewed && d.Delay > 0 {
+		now := l.network.Now()
+		j.flown++
+		j.flights = keepLatest(j.flights, flight{j.flown, d.From, d.To, now, now.Add(d.Delay)})
+	}
+}
+
+func (l *Lab) routeChanged(c *fabric.Change) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.tally.changed = l.network.Now()
+	l.record(c, nil, l.watching != nil && l.watching(c.Router))
+	if loop := l.judge.SetRoute(c.Router, c.Dest, c.Cost, c.Via); loop != nil {
+		l.loopFound(c.Dest, loop)
+	}
+}
+
+func (l *Lab) loopFound(dest int, loop []int32) {
+	l.tally.loops++
+	l.journal.episode.loops++
+	watched := l.watching != nil && slices.ContainsFunc(loop, func(i int32) bool { return l.watching(int(i)) })
+	l.record(&fabric.Change{Dest: dest}, loop, watched)
+}
+
+func (l *Lab) record(change *fabric.Change, loop []int32, watched bool) {
+	j := &l.journal
+	if !l.config.Viewed && !watched {
+		return
+	}
+	c := routeChange{*change, l.network.Now(), loop}
+	c.Via = slices.Clone(c.Via)
+	if l.config.Viewed {
+		j.episode.changed = c.at
+		j.converged, j.changes = j.episode, keepLatest(j.changes, c)
+	}
+	if watched {
+		l.out.Announce(fmt.Sprintf("%8.3f  %s", l.age(c.at), l.describe(c)))
+	}
+}
+
+func (l *Lab) describe(c routeChange) string {
+	if c.loop != nil {
+		return fmt.Sprintf("LOOP toward %s: %s", l.names.list[c.Dest], strings.Join(l.names.all(c.loop), " → "))
+	}
+	change := node.Change{Route: l.route(c.Dest, c.Cost, c.Via), Cause: c.Cause}
+	if c.Peer != fabric.Nobody {
+		change.Peer = l.names.peer(c.Peer).ID
+	}
+	m := l.members[c.Router]
+	return m.name + ": " + m.console.DescribeChange(&change)
+}
+
+// route gives the judge's numbers their IDs again, for a console to word them.
+func (l *Lab) route(dest int, cost node.Cost, via []int32) node.Route {
+	route := node.Route{Dest: l.names.peer(dest).ID, Cost: cost}
+	for _, hop := range via {
+		route.Via = append(route.Via, node.Hop{ID: l.names.peer(int(hop)).ID})
+	}
+	return route
+}
+
+// disturb changes the network under the lock, and notes when. An episode begins at the
+// first change after a settle or a pause.
+func (l *Lab) disturb(now time.Time, change func()) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	j, gap := &l.journal, episodeGap
 	if l.sim != nil {
 		gap = 0
@@ -60,43 +133,22 @@ func (l *Lab) recordDisturbance(now time.Time) {
 	if l.tally.disturbed.IsZero() || now.Sub(j.episode.disturbed) > gap {
 		j.episode, j.converged = tally{since: now}, tally{}
 	}
-	j.episode.disturbed, j.trace = now, scene.Trace{}
-}
-
-func (l *Lab) describe(c routeChange) string {
-	if c.loop != nil {
-		return fmt.Sprintf("LOOP toward %s: %s", l.names.list[c.dest], strings.Join(l.names.all(c.loop), " → "))
+	j.episode.disturbed, j.trace = now, Trace{}
+	if l.tally.disturbed.IsZero() {
+		l.tally.disturbed = now
 	}
-	return l.names.list[c.router] + ": " + l.config.Topology.Scale.DescribeChange(c.event)
-}
-
-func (l *Lab) record(c routeChange, watched bool) {
-	c.at = l.network.Now()
-	l.journal.episode.changed = c.at
-	if l.journal.converged = l.journal.episode; l.config.Viewed {
-		l.journal.changes = keepLatest(l.journal.changes, c)
-	}
-	if watched {
-		l.out.Announce(fmt.Sprintf("%8.3f  %s", l.age(c.at), l.describe(c)))
-	}
+	l.outdate()
+	change()
 }
 
 func (l *Lab) age(t time.Time) float64 { return t.Sub(l.started).Seconds() }
 
-func (l *Lab) recordTrace(e console.Event) {
-	trace := scene.Trace{Arrived: e.Kind == console.Traced}
-	for _, name := range e.Path {
-		if i, known := l.names.byName[name]; known {
-			trace.Path = append(trace.Path, i)
+func (l *Lab) recordTrace(e node.Event) {
+	trace := Trace{Arrived: e.Kind == node.Traced}
+	for _, id := range e.Path {
+		if m := l.at(id); m != nil {
+			trace.Path = append(trace.Path, m.index)
 		}
 	}
 	l.locked(func() { l.journal.trace = trace })
-}
-
-func (l *Lab) recordFlight(from, to netip.AddrPort, delay time.Duration) {
-	now, j := l.network.Now(), &l.journal
-	l.locked(func() {
-		j.flown++
-		j.flights = keepLatest(j.flights, flight{j.flown, l.names.byAddr[from.Addr()], l.names.byAddr[to.Addr()], now, now.Add(delay)})
-	})
 }

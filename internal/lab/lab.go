@@ -8,14 +8,14 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"net/netip"
 	"sync"
 	"time"
 
 	"udprip/internal/console"
 	"udprip/internal/display"
-	"udprip/internal/lab/scene"
-	"udprip/internal/lab/sim"
+	"udprip/internal/fabric"
+	"udprip/internal/judge"
+	"udprip/internal/node"
 	"udprip/internal/topology"
 	"udprip/internal/transport"
 	"udprip/rip"
@@ -37,14 +37,14 @@ type Config struct {
 	// Port zero is UDPRIP's port or, if that is taken, a free one.
 	Port uint16
 	// MaxCost zero keeps the cost cap above every path.
-	MaxCost console.Cost
+	MaxCost node.Cost
 	// Without names the routers that the user runs.
 	Without []string
 	// Keys, which were read from KeyFile, sign what travels on sockets.
 	Keys    []transport.Key
 	KeyFile string
-	// Sim is nil for real sockets.
-	Sim  *sim.Config
+	// Sim is what simulated links do unless told otherwise, or nil for real sockets.
+	Sim  *fabric.Fault
 	Seed uint64
 	// Settled, if set, is told the outcome of each settle.
 	Settled func(Report)
@@ -55,31 +55,34 @@ type Config struct {
 // Lab is a running network.
 type Lab struct {
 	config  Config
+	plan    Plan
 	out     Output
-	network network
+	links   *fabric.Links
+	network fabric.Network
 	random  *rand.Rand
 	names   *names
 	members []*member
-	maxCost console.Cost
+	maxCost node.Cost
 	started time.Time
 	current *member // Chosen by use.
-	places  func() []scene.Router
+	added   shell.Table
 
 	// turn is held by whoever runs a command or the simulator.
 	turn        chan struct{}
-	sim         *sim.Network // Nil on sockets.
+	sim         *fabric.Simulator // Nil on sockets.
 	stopPlaying func()
 
 	// mu guards what the routers' goroutines touch. They take it while they hold
 	// their own lock, so no router may be called under it.
 	mu       sync.Mutex
-	observer *observer
+	judge    *judge.Judge
+	version  int // Counts the changes to the network.
 	tally    tally
-	watching func(*member) bool
+	watching func(router int) bool
 	journal  journal
 	speed    float64
-	wired    scene.Wiring
-	wiredAt  int // The observer's version.
+	wired    Wiring
+	wiredAt  int
 }
 
 // ErrStart is wrapped by errors that are not the caller's fault.
@@ -87,25 +90,30 @@ var ErrStart = errors.New("cannot start the lab")
 
 // New starts the routers.
 func New(config Config, out Output) (*Lab, error) {
-	routers := config.Topology.Routers
+	plan := config.Protocol.Plan(config.Topology)
+	if err := plan.checkMemory(); err != nil {
+		return nil, err
+	}
+	routers := plan.Topology.Routers
 	l := &Lab{
 		config:      config,
+		plan:        plan,
 		out:         out,
-		network:     sockets{keys: config.Keys},
 		random:      rand.New(rand.NewPCG(config.Seed, 2)),
-		names:       newNames(routers),
-		maxCost:     cmp.Or(config.MaxCost, max(rip.DefaultMaxCost, config.Topology.CostBound())),
-		observer:    newObserver(len(routers)),
-		places:      sync.OnceValue(func() []scene.Router { return scene.Place(routers) }),
+		maxCost:     cmp.Or(config.MaxCost, max(rip.DefaultMaxCost, plan.Topology.CostBound())),
 		turn:        make(chan struct{}, 1),
 		stopPlaying: func() {},
 	}
+	l.links = fabric.NewLinks(plan.Topology.Addrs(), *cmp.Or(config.Sim, &fabric.Fault{}))
+	l.names, l.judge = newNames(routers, l.links), judge.New(len(routers), l.carries)
+	sockets := &fabric.Sockets{Links: l.links, Tap: l.tap(), Keys: config.Keys}
+	l.network = sockets
 	if config.Sim != nil {
-		l.sim = sim.New(*config.Sim)
-		l.network, l.out, l.sim.Pace = simulator{l.sim}, lossless{out}, out.Pace
-		if config.Viewed {
-			l.sim.Launched = l.recordFlight
-		}
+		l.sim = fabric.NewSimulator(l.links, l.tap(), config.Seed)
+		l.network, l.out, l.sim.Pace = l.sim, lossless{out}, out.Pace
+	}
+	for _, note := range plan.Notes {
+		out.Log(note)
 	}
 	for i, router := range routers {
 		l.members = append(l.members, newMember(l, i, router))
@@ -116,6 +124,7 @@ func New(config Config, out Output) (*Lab, error) {
 			return nil, fmt.Errorf("--without: %w", err)
 		}
 		m.leaveOutside()
+		sockets.Outside = append(sockets.Outside, m.index)
 	}
 	if err := l.startAll(); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrStart, err)
@@ -137,11 +146,11 @@ func (o lossless) Announce(line string) { o.Print(display.Escape(line)) }
 func (l *Lab) startAll() error {
 	const attempts, lowPort, ports = 20, 20000, 10000
 	anyPort := l.config.Port == 0 && len(l.config.Without) == 0
-	l.config.Port = cmp.Or(l.config.Port, rip.DefaultPort)
-	plugs, err := l.attachAll()
+	l.links.Port = cmp.Or(l.config.Port, rip.DefaultPort)
+	opened, err := l.openAll()
 	for try := 0; anyPort && errors.Is(err, transport.ErrInUse) && try < attempts; try++ {
-		l.config.Port = uint16(lowPort + rand.IntN(ports))
-		plugs, err = l.attachAll()
+		l.links.Port = uint16(lowPort + rand.IntN(ports))
+		opened, err = l.openAll()
 	}
 	if err != nil {
 		return err
@@ -150,7 +159,7 @@ func (l *Lab) startAll() error {
 	l.tally = tally{since: l.started, disturbed: l.started}
 	for _, m := range l.members {
 		if !m.outside {
-			err = errors.Join(err, m.start(plugs[m]))
+			err = errors.Join(err, m.start(opened[m]))
 		}
 	}
 	if err != nil {
@@ -159,36 +168,36 @@ func (l *Lab) startAll() error {
 	return err
 }
 
-func (l *Lab) attachAll() (map[*member]plug, error) {
-	plugs := map[*member]plug{}
+func (l *Lab) openAll() (map[*member]fabric.Port, error) {
+	opened := map[*member]fabric.Port{}
 	for _, m := range l.members {
 		if m.outside {
 			continue
 		}
-		p, err := m.attach()
+		p, err := m.open()
 		if err != nil {
-			for _, p := range plugs {
-				_ = p.release()
+			for _, p := range opened {
+				_ = p.Kill()
 			}
 			return nil, err
 		}
-		plugs[m] = p
+		opened[m] = p
 	}
-	return plugs, nil
+	return opened, nil
 }
 
 // Close stops the routers. Only routers outside the lab are left to take leave of.
 func (l *Lab) Close() {
 	l.turn <- struct{}{} // The turn is never given back, so no command runs on stopped routers.
 	l.stopPlaying()
-	l.watch(nil)
+	l.locked(func() { l.watching = nil })
 	for _, m := range l.members {
-		if m.host == nil {
+		if m.port == nil {
 			continue
 		}
-		stop := m.host.Kill
+		stop := m.port.Kill
 		if len(l.config.Without) > 0 {
-			stop = m.host.Close
+			stop = m.port.Close
 		}
 		if err := stop(); err != nil {
 			l.out.Log(err.Error())
@@ -225,39 +234,18 @@ func (l *Lab) find(word string) (*member, error) {
 	return l.members[i], nil
 }
 
-func (l *Lab) at(addr netip.Addr) *member {
-	if i, known := l.names.byAddr[addr]; known {
+// at returns the member that an ID stands for, or nil.
+func (l *Lab) at(id node.ID) *member {
+	if i := l.links.Station(id.Addr()); i != fabric.Nobody {
 		return l.members[i]
 	}
 	return nil
 }
 
-// raiseCap keeps the cost cap above every path, now that a link has this weight.
-func (l *Lab) raiseCap(weight console.Cost) {
-	bound := 2 * weight
-	l.locked(func() {
-		for _, m := range l.members {
-			bound += max(heaviest(m.startup), heaviest(l.observer.links[m.index]))
-		}
-	})
-	bound = min(bound, rip.CostLimit)
-	if bound <= l.maxCost || l.config.MaxCost != 0 {
-		return
-	}
-	l.locked(func() {
-		l.maxCost = bound
-		l.observer.outdate()
-	})
-	for _, m := range l.members {
-		if router, ok := m.Router.(capped); ok && m.host != nil {
-			m.host.Do(func(now time.Time) { _ = router.SetMaxCost(now, bound) }) // It is within the limit.
-		}
-	}
-}
+func (l *Lab) scale() console.Scale { return l.plan.Topology.Scale }
 
-func heaviest(links weights) (weight console.Cost) {
-	for _, w := range links {
-		weight = max(weight, w)
-	}
-	return weight
+// outdate notes that the network has changed. It needs the lock.
+func (l *Lab) outdate() {
+	l.version++
+	l.judge.Outdate()
 }

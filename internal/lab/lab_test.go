@@ -11,7 +11,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"udprip/internal/lab/sim"
+	"udprip/internal/fabric"
 	. "udprip/internal/testkit"
 	"udprip/internal/topology"
 	"udprip/internal/words"
@@ -125,7 +125,7 @@ func TestPublishedTopologiesSettle(t *testing.T) {
 			}
 			t.Run(name+"/"+filepath.Base(path), func(t *testing.T) {
 				t.Parallel()
-				open(t, path, Config{Protocol: protocol, Sim: &sim.Config{}}).weather()
+				open(t, path, Config{Protocol: protocol, Sim: &fabric.Fault{}}).weather()
 			})
 		}
 	}
@@ -133,7 +133,7 @@ func TestPublishedTopologiesSettle(t *testing.T) {
 
 func TestThirtyRoutersSettleAtTenPercentLoss(t *testing.T) {
 	for _, protocol := range protocols {
-		open(t, "random:30", Config{Protocol: protocol, Sim: &sim.Config{Loss: 0.1, Delay: 5 * time.Millisecond}}).weather()
+		open(t, "random:30", Config{Protocol: protocol, Sim: &fabric.Fault{Loss: 0.1, Delay: 5 * time.Millisecond}}).weather()
 	}
 }
 
@@ -146,20 +146,10 @@ func TestFortyRoutersSettleOnSockets(t *testing.T) {
 }
 
 func TestAHeavyNewLinkRaisesTheCap(t *testing.T) {
-	b := open(t, "line:3", Config{Protocol: Vector{}, Sim: &sim.Config{}})
+	b := open(t, "line:3", Config{Protocol: Vector{}, Sim: &fabric.Fault{}})
 	b.run("weight r1 r2 5000")
 	b.run("at r2 add r3 70000")
 	b.settled()
 	b.run("at r1 routes --json")
 	Contains(t, b.out.String(), `"r3":{"cost":75000,`)
-}
-
-func TestTheObserverFindsALoopOnAnyBranch(t *testing.T) {
-	const dest = 4
-	o := newObserver(5)
-	Equal(t, o.setRoute(0, dest, 1, []int32{1, 4}), nil)
-	Equal(t, o.setRoute(1, dest, 1, []int32{2, 4}), nil)
-	Equal(t, o.setRoute(2, 3, 1, []int32{0}), nil)
-	Equal(t, o.setRoute(2, dest, 1, []int32{3}), nil)
-	Equal(t, o.setRoute(2, dest, 1, []int32{0, 3}), []int32{2, 0, 1, 2})
 }

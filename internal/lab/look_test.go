@@ -5,13 +5,12 @@ import (
 	"sync"
 	"testing"
 
-	"udprip/internal/lab/scene"
-	"udprip/internal/lab/sim"
+	"udprip/internal/fabric"
 	. "udprip/internal/testkit"
 )
 
 func TestTheFiguresCountFromTheLastChange(t *testing.T) {
-	b := open(t, "ring:6", Config{Protocol: Vector{}, Sim: &sim.Config{}, Viewed: true})
+	b := open(t, "ring:6", Config{Protocol: Vector{}, Sim: &fabric.Fault{}, Viewed: true})
 	b.settled()
 	for _, weight := range []int{5, 1, 5} {
 		b.run("weight r1 r2 %d", weight)
@@ -22,18 +21,18 @@ func TestTheFiguresCountFromTheLastChange(t *testing.T) {
 }
 
 func TestALostTraceLeavesNoPath(t *testing.T) {
-	b := open(t, "ring:6", Config{Protocol: Vector{}, Sim: &sim.Config{}, Viewed: true})
+	b := open(t, "ring:6", Config{Protocol: Vector{}, Sim: &fabric.Fault{}, Viewed: true})
 	b.settled()
 	b.run("cut r3 r4")
 	b.run("at r3 trace r2")
-	Equal(t, b.Look(-1, -1).Trace, scene.Trace{Path: []int{2, 1}, Arrived: true})
+	Equal(t, b.Look(-1, -1).Trace, Trace{Path: []int{2, 1}, Arrived: true})
 	Fails(t, b.try("at r3 trace r4"), "no answer came")
-	Equal(t, b.Look(-1, -1).Trace, scene.Trace{})
+	Equal(t, b.Look(-1, -1).Trace, Trace{})
 }
 
 // This is for the race detector too.
 func TestAPageTheShellAndPlayRunBesideEachOther(t *testing.T) {
-	for _, links := range []*sim.Config{{}, nil} {
+	for _, links := range []*fabric.Fault{{}, nil} {
 		b := open(t, "ring:6", Config{Protocol: Vector{}, Sim: links, Viewed: true, Port: FreePort(t)})
 		if links != nil {
 			b.run("play 10")
@@ -58,7 +57,7 @@ func TestAPageTheShellAndPlayRunBesideEachOther(t *testing.T) {
 		}
 		page.Wait()
 		b.run("settle")
-		Equal(t, b.Look(0, -1).Table.Entries[1], scene.Entry{Cost: "5", Via: []int32{5}})
+		Equal(t, b.Look(0, -1).Table.Entries[1], Entry{Cost: "5", Via: []int32{5}})
 		b.Close()
 	}
 }

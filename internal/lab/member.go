@@ -9,75 +9,117 @@ import (
 	"time"
 
 	"udprip/internal/console"
+	"udprip/internal/fabric"
 	"udprip/internal/node"
 	"udprip/internal/topology"
-	"udprip/shell"
 )
 
 // weights holds a router's links, by the index of the other end.
-type weights map[int]console.Cost
+type weights map[int]node.Cost
 
-// member is one router of the lab. It wraps the running Router, to see what it
-// is told and to cut its links.
+// State is what a router is doing.
+type State string
+
+// The states.
+const (
+	Killed  State = "killed"
+	Running State = "running"
+	Outside State = "outside"
+)
+
+// member is one router of the lab.
 type member struct {
-	console.Router
-	lab      *Lab
-	index    int
-	name     string
-	startup  weights // What a fresh start adds.
-	outside  bool
-	host     host // Nil unless it runs in the lab.
-	console  *console.Console
-	commands shell.Table
+	Seat
+	lab     *Lab
+	index   int
+	name    string
+	outside bool
+	console *console.Console
+	// These two are nil unless it runs in the lab.
+	port   fabric.Port
+	router node.Router
+
+	// The rest needs the lab's lock.
+	state   State
+	startup weights // What a fresh start adds.
+	links   weights // What it has now.
 }
 
 func newMember(l *Lab, index int, router topology.Router) *member {
-	m := &member{lab: l, index: index, name: router.Name, startup: weights{}}
+	m := &member{lab: l, index: index, name: router.Name, state: Killed, startup: weights{}, links: weights{}}
 	for _, link := range router.Links {
 		m.startup[link.To] = link.Weight
 	}
 	m.console = &console.Console{
-		Name: m.name, Names: l.names, Scale: l.config.Topology.Scale, Out: l.out, Clock: l.network,
-		Period: l.config.Period, Do: m.do, BeforeAdd: l.raiseCap, Outsiders: len(l.config.Without) > 0,
-		Roommate: func(peer console.Peer) bool { return !l.at(peer.Addr.Addr()).outside },
+		ID: l.names.peer(index).ID, Names: l.names, Scale: l.scale(), Out: l.out, Clock: l.network, Period: l.config.Period, Do: m.do,
+		Room: &console.Room{
+			Shares:    func(id node.ID) bool { other := l.at(id); return other != nil && !other.outside },
+			Outsiders: len(l.config.Without) > 0, BeforeAdd: l.raiseCap, Linked: m.noteLink, Tracing: func() { l.recordTrace(node.Event{}) },
+		},
 	}
-	m.commands = l.config.Protocol.Commands(m.console)
+	m.Seat = l.plan.Seat(m.console)
 	return m
 }
 
-func (m *member) addr() netip.AddrPort {
-	return netip.AddrPortFrom(m.lab.names.routers[m.index].Addr, m.lab.config.Port)
-}
+func (m *member) addr() netip.AddrPort { return m.lab.links.Addr(m.index) }
 
 func (m *member) setup() Setup {
 	l := m.lab
-	return Setup{Now: l.network.Now(), Addr: m.addr(), Period: l.config.Period, MaxCost: l.maxCost, Scale: l.config.Topology.Scale, Names: l.names, Notify: m.notify}
+	return Setup{Now: l.network.Now(), Addr: m.addr(), Period: l.config.Period, MaxCost: l.maxCost}
 }
 
-func (m *member) attach() (plug, error) { return m.lab.network.attach(m.addr(), m.console.Warn) }
+func (m *member) open() (fabric.Port, error) { return m.lab.network.Open(m.index, m.console.Warn) }
 
-func (m *member) start(p plug) error {
+func (m *member) start(port fabric.Port) error {
 	setup := m.setup()
-	setup.Seed = m.lab.random.Uint64() | 1
-	setup.Send = func(to netip.AddrPort, datagram []byte) { m.transmit(p.send, to, datagram) }
-	router, err := m.lab.config.Protocol.Start(setup)
+	setup.Seed, setup.Outlet = m.lab.random.Uint64()|1, port.Outlet()
+	router, err := m.Start(setup)
 	if err != nil {
-		return errors.Join(err, p.release())
+		return errors.Join(err, port.Kill())
 	}
-	m.Router, m.console.Counters = router, p.counters
-	m.lab.locked(func() { m.lab.observer.setState(m.index, running) })
+	m.port, m.router, m.console.Counters = port, router, port.Counters
+	m.lab.locked(func() { m.setState(Running) })
 	for _, to := range slices.Sorted(maps.Keys(m.startup)) {
-		err = errors.Join(err, m.Add(setup.Now, m.lab.names.peer(to), m.startup[to]))
+		err = errors.Join(err, m.add(setup.Now, to, m.startup[to]))
 	}
-	m.host = p.start(m)
+	port.Start(router)
+	return err
+}
+
+func (m *member) add(now time.Time, to int, weight node.Cost) error {
+	peer := m.lab.names.peer(to)
+	err := m.router.Add(now, peer, weight)
+	if err == nil {
+		m.noteLink(now, peer.ID, weight)
+	}
 	return err
 }
 
 func (m *member) kill() error {
-	err := m.host.Kill()
-	m.host, m.Router = nil, nil
-	m.lab.locked(func() { m.lab.observer.setState(m.index, killed) })
+	err := m.port.Kill()
+	m.port, m.router = nil, nil
+	m.lab.locked(func() {
+		m.setState(Killed)
+		clear(m.links)
+		m.lab.judge.Clear(m.index)
+	})
 	return err
+}
+
+func (m *member) setState(s State) {
+	m.state = s
+	m.lab.outdate()
+}
+
+// noteLink with weight zero removes the link.
+func (m *member) noteLink(now time.Time, peer node.ID, weight node.Cost) {
+	m.lab.disturb(now, func() {
+		to := m.lab.at(peer).index
+		m.links[to] = weight
+		if weight == 0 {
+			delete(m.links, to)
+		}
+	})
 }
 
 // absence says why the router takes no commands, if it does not.
@@ -85,89 +127,26 @@ func (m *member) absence() error {
 	switch {
 	case m.outside:
 		return fmt.Errorf("%s runs outside the lab", m.name)
-	case m.host == nil:
+	case m.port == nil:
 		return fmt.Errorf("%s is not running", m.name)
 	}
 	return nil
 }
 
-func (m *member) do(f func(console.Router, time.Time) error) error {
+func (m *member) do(f func(node.Router, time.Time) error) error {
 	err := m.absence()
 	if err == nil {
-		m.host.Do(func(now time.Time) { err = f(m, now) })
+		m.port.Do(func(now time.Time) { err = f(m.router, now) })
 	}
 	return err
 }
 
-// Unwrap returns the Router itself, for a protocol's own commands.
-func (m *member) Unwrap() console.Router { return m.Router }
-
-func (m *member) Add(now time.Time, peer console.Peer, weight console.Cost) error {
-	return m.noteLink(now, peer, weight, m.Router.Add(now, peer, weight))
-}
-
-func (m *member) Del(now time.Time, peer console.Peer) error {
-	return m.noteLink(now, peer, 0, m.Router.Del(now, peer))
-}
-
-func (m *member) Trace(now time.Time, peer console.Peer) error {
-	m.lab.recordTrace(console.Event{})
-	return m.Router.Trace(now, peer)
-}
-
-func (m *member) noteLink(now time.Time, peer console.Peer, weight console.Cost, err error) error {
-	if l := m.lab; err == nil {
-		l.disturb(now, func() { l.observer.setLink(m.index, l.names.byName[peer.Name], weight) })
-	}
-	return err
-}
-
-func (m *member) transmit(send node.Send, to netip.AddrPort, datagram []byte) {
-	l := m.lab
-	l.mu.Lock()
-	l.tally.messages++
-	l.tally.bytes += len(datagram)
-	l.journal.episode.messages++
-	l.journal.episode.bytes += len(datagram)
-	l.mu.Unlock()
-	if !m.cutFrom(to.Addr()) {
-		send(to, datagram)
-	}
-}
-
-func (m *member) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
-	if !m.cutFrom(from.Addr()) {
-		m.Router.Receive(now, from, datagram)
-	}
-}
-
-// cutFrom reports whether the link to addr is cut. An unknown address is taken
-// for a router outside the lab, which may send from an unbound socket.
-func (m *member) cutFrom(addr netip.Addr) bool {
-	l := m.lab
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if len(l.observer.cuts) == 0 {
-		return false
-	}
-	if other := l.at(addr); other != nil {
-		return l.observer.isCut(m.index, other.index)
-	}
-	return slices.ContainsFunc(l.members, func(other *member) bool {
-		return other.outside && l.observer.isCut(m.index, other.index)
-	})
-}
-
-func (m *member) notify(e console.Event) {
-	if e.Kind == console.RouteChanged {
-		m.lab.routeChanged(m, e)
-		return
-	}
+func (m *member) notify(e node.Event) {
 	if len(e.Path) > 0 {
 		m.lab.recordTrace(e)
 	}
 	m.console.Handle(e)
-	if sender, known := m.lab.names.byName[e.Peer]; known && e.Kind == console.Payload {
-		m.lab.members[sender].console.Arrived(m.name)
+	if sender := m.lab.at(e.Peer); sender != nil && e.Kind == node.Delivered {
+		sender.console.Arrived(m.console.ID)
 	}
 }

@@ -5,8 +5,9 @@ import (
 	"net/netip"
 	"strings"
 
-	"udprip/internal/console"
 	"udprip/internal/display"
+	"udprip/internal/fabric"
+	"udprip/internal/node"
 	"udprip/internal/topology"
 )
 
@@ -15,14 +16,14 @@ type names struct {
 	routers []topology.Router
 	list    []string
 	byName  map[string]int
-	byAddr  map[netip.Addr]int
+	links   *fabric.Links
 }
 
-func newNames(routers []topology.Router) *names {
-	n := &names{routers: routers, byName: map[string]int{}, byAddr: map[netip.Addr]int{}}
+func newNames(routers []topology.Router, links *fabric.Links) *names {
+	n := &names{routers: routers, byName: map[string]int{}, links: links}
 	for i, router := range routers {
 		n.list = append(n.list, router.Name)
-		n.byName[router.Name], n.byAddr[router.Addr] = i, i
+		n.byName[router.Name] = i
 	}
 	return n
 }
@@ -44,20 +45,20 @@ func (n *names) find(word string) (int, error) {
 	return matches[0], nil
 }
 
-func (n *names) peer(i int) console.Peer {
-	return console.Peer{Name: n.list[i], Addr: netip.AddrPortFrom(n.routers[i].Addr, 0)}
+func (n *names) peer(i int) node.Peer {
+	return node.Peer{ID: node.RouterAt(n.routers[i].Addr), Link: fabric.LinkTo(i), Addr: netip.AddrPortFrom(n.routers[i].Addr, 0)}
 }
 
-func (n *names) Resolve(word string) (console.Peer, error) {
+func (n *names) Resolve(word string) (node.Peer, error) {
 	i, err := n.find(word)
 	return n.peer(i), err
 }
 
-func (n *names) Name(addr netip.Addr) string {
-	if i, known := n.byAddr[addr]; known {
+func (n *names) Name(id node.ID) string {
+	if i := n.links.Station(id.Addr()); i != fabric.Nobody {
 		return n.list[i]
 	}
-	return addr.String()
+	return id.String()
 }
 
 func (n *names) Known() []string { return n.list }

@@ -7,16 +7,13 @@ import (
 	"strings"
 	"time"
 
-	"udprip/internal/console"
+	"udprip/internal/judge"
 	"udprip/internal/node"
 )
 
 func (m *member) leaveOutside() {
 	m.outside = true
-	m.lab.observer.setState(m.index, outside)
-	for to, weight := range m.startup {
-		m.lab.observer.setLink(m.index, to, weight)
-	}
+	m.state, m.links = Outside, maps.Clone(m.startup)
 }
 
 func (m *member) explainStart() {
@@ -27,7 +24,7 @@ func (m *member) explainStart() {
 		l.out.Log(fmt.Sprintf("  add %s %d", l.names.routers[to].Addr, m.startup[to]))
 	}
 	l.out.Log("and start your router as you would start this one:")
-	line := l.config.Protocol.CommandLine(m.setup(), file)
+	line := l.plan.CommandLine(m.setup(), file)
 	if l.config.KeyFile != "" {
 		line += " --key-file '" + strings.ReplaceAll(l.config.KeyFile, "'", `'\''`) + "'"
 	}
@@ -41,10 +38,10 @@ func (l *Lab) unheardSince(begin time.Time) (faults []string) {
 	if len(l.config.Without) == 0 {
 		return nil
 	}
-	var arcs [][]arc
-	l.locked(func() { arcs = l.observer.working() })
+	var arcs [][]judge.Arc
+	l.locked(func() { arcs = l.usableArcs() })
 	for _, m := range l.members {
-		listeners := slices.DeleteFunc(arcs[m.index], func(a arc) bool { return l.members[a.to].outside })
+		listeners := slices.DeleteFunc(arcs[m.index], func(a judge.Arc) bool { return l.members[a.To].outside })
 		if !m.outside || len(listeners) == 0 {
 			continue
 		}
@@ -60,11 +57,11 @@ func (l *Lab) unheardSince(begin time.Time) (faults []string) {
 }
 
 // lastHeard asks the router's neighbors when it last spoke, and whether any has it up.
-func (m *member) lastHeard(listeners []arc) (heard time.Time, up bool) {
+func (m *member) lastHeard(listeners []judge.Arc) (heard time.Time, up bool) {
 	for _, a := range listeners {
-		_ = m.lab.members[a.to].do(func(r console.Router, _ time.Time) error { // A working link has running ends.
+		_ = m.lab.members[a.To].do(func(r node.Router, _ time.Time) error { // A working link has running ends.
 			for _, n := range r.Neighbors() {
-				if n.Name == m.name {
+				if n.ID == m.console.ID {
 					heard, up = node.Later(heard, n.Heard), up || n.Up || n.OneWay
 				}
 			}

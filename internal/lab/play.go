@@ -54,19 +54,15 @@ func parseSpeed(word string) (float64, error) {
 
 func (l *Lab) step(ctx context.Context) error {
 	l.play(0)
-	sent, arrived := l.sim.Traffic()
-	l.sim.Wait(ctx, 10*l.config.Period, func() bool {
-		nowSent, nowArrived := l.sim.Traffic()
-		return nowSent != sent || nowArrived != arrived
-	})
-	l.sim.Wait(ctx, 0, nil) // All else of that instant.
+	l.sim.Step(ctx, 10*l.config.Period)
 	return nil
 }
 
 // play with speed zero pauses. It needs the turn.
 func (l *Lab) play(speed float64) {
 	l.stopPlaying()
-	if l.locked(func() { l.speed = speed }); speed == 0 {
+	l.locked(func() { l.speed = speed })
+	if speed == 0 {
 		return
 	}
 	ctx, stop := context.WithCancel(context.Background())
@@ -89,13 +85,9 @@ func (l *Lab) play(speed float64) {
 func (l *Lab) advance(ctx context.Context, speed float64) {
 	ctx, cancel := context.WithTimeout(ctx, frameTime)
 	defer cancel()
-	busy := func() bool {
-		sent, arrived := l.sim.Traffic()
-		return sent > arrived
-	}
-	if speed >= 1 || busy() {
+	if speed >= 1 || l.sim.Busy() {
 		l.sim.Wait(ctx, time.Duration(speed*float64(frameTime)), nil)
-	} else if l.sim.Wait(ctx, frameTime, busy) {
-		l.sim.Wait(ctx, 0, nil)
+	} else {
+		l.sim.Wait(ctx, frameTime, l.sim.Busy)
 	}
 }

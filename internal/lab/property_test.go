@@ -7,15 +7,14 @@ import (
 
 	"pgregory.net/rapid"
 
-	"udprip/internal/lab/sim"
+	"udprip/internal/fabric"
 	"udprip/internal/node"
 )
 
 // stormy opens a small random network, with or without loss and delay.
 func stormy(t *rapid.T, protocol Protocol) bench {
 	seed := rapid.Uint64Range(1, 1<<20).Draw(t, "seed")
-	links := &sim.Config{
-		Seed:  seed,
+	links := &fabric.Fault{
 		Loss:  rapid.SampledFrom([]float64{0, 0.1}).Draw(t, "loss"),
 		Delay: rapid.SampledFrom([]time.Duration{0, 5 * time.Millisecond, 40 * time.Millisecond}).Draw(t, "delay"),
 	}
@@ -37,15 +36,15 @@ func (b bench) storm(t *rapid.T, care bool) (changes, loops int) {
 	pause := rapid.SampledFrom([]string{"0", "0", "1ms", "8ms", "50ms", "0.5", "3", "5"})
 	for range rapid.IntRange(1, 3).Draw(t, "rounds") {
 		for range rapid.IntRange(3, 15).Draw(t, "changes") {
-			var links []Link
-			b.locked(func() { links = b.links() })
+			var links []link
+			b.locked(func() { links = b.allLinks() })
 			link := rapid.SampledFrom(links).Draw(t, "link")
-			x, y, z := b.names.list[link.A], b.names.list[link.B], router.Draw(t, "router")
+			x, y, z := b.names.list[link.a], b.names.list[link.b], router.Draw(t, "router")
 			switch change := rapid.SampledFrom([]string{"cut", "mend", "weight", "link", "del", "kill", "start", "restart"}).Draw(t, "change"); change {
 			case "cut":
 				try("cut %s %s", x, y)
 			case "mend":
-				if last := node.Later(crashed[x], crashed[y]); link.Cut && (!care || b.network.Now().Sub(last) > 4*b.config.Period+2*b.config.Sim.Delay+time.Millisecond) {
+				if last := node.Later(crashed[x], crashed[y]); link.state == Cut && (!care || b.network.Now().Sub(last) > 4*b.config.Period+2*b.config.Sim.Delay+time.Millisecond) {
 					try("mend %s %s", x, y)
 				}
 			case "del":

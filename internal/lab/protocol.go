@@ -2,13 +2,15 @@ package lab
 
 import (
 	"fmt"
-	"math"
 	"net/netip"
 	"time"
 
 	"udprip/internal/console"
+	"udprip/internal/judge"
 	"udprip/internal/linkstate"
 	"udprip/internal/node"
+	"udprip/internal/topology"
+	"udprip/internal/vector"
 	"udprip/rip"
 	"udprip/shell"
 )
@@ -16,13 +18,33 @@ import (
 // Protocol is all that the lab knows of a routing protocol.
 type Protocol interface {
 	fmt.Stringer
-	// Start makes a router without links.
-	Start(Setup) (console.Router, error)
-	Commands(*console.Console) shell.Table
-	// CostLimit is the highest cost that is reachable under the lab's cap.
-	CostLimit(maxCost console.Cost) console.Cost
+	Plan(*topology.Topology) Plan
+}
+
+// Plan is how a protocol runs one topology.
+type Plan struct {
+	// Topology is the one that was given, or what the protocol makes of it. Notes say so.
+	Topology *topology.Topology
+	Notes    []string
+	// Rules get the lab's cap as their Limit if the seats have SetMaxCost.
+	Rules judge.Rules
+	// NoticesOneWay is whether routers stop using a link that works in one direction only.
+	NoticesOneWay bool
+	// A router needs so many bytes for each destination, and for each pair of a
+	// destination and one of its links.
+	BytesPerRoute, BytesPerOffer uint64
+	Seat                         func(*console.Console) Seat
 	// CommandLine starts the same router as a program, with a startup file.
-	CommandLine(s Setup, startup string) string
+	CommandLine func(s Setup, startup string) string
+}
+
+// Seat is a place for a router. Its commands reach whichever router it last started.
+type Seat struct {
+	Commands shell.Table
+	// Start makes a router without links.
+	Start func(Setup) (node.Router, error)
+	// SetMaxCost is nil unless the protocol has a cost cap that can be moved.
+	SetMaxCost func(time.Time, node.Cost) error
 }
 
 // Setup is what a router is started with.
@@ -30,12 +52,9 @@ type Setup struct {
 	Now     time.Time
 	Addr    netip.AddrPort
 	Period  time.Duration
-	MaxCost console.Cost
+	MaxCost node.Cost
 	Seed    uint64
-	Scale   console.Scale
-	Names   console.Names
-	Send    node.Send
-	Notify  func(console.Event)
+	Outlet  node.Outlet
 }
 
 // arguments leaves out the usual port, since many routers take no fourth argument.
@@ -47,11 +66,6 @@ func (s Setup) arguments(startup string) string {
 	return line
 }
 
-// capped is a router whose protocol has a cost cap.
-type capped interface {
-	SetMaxCost(time.Time, console.Cost) error
-}
-
 // Vector is the distance-vector protocol.
 type Vector struct {
 	Plain bool
@@ -61,23 +75,31 @@ type Vector struct {
 
 func (v Vector) String() string {
 	if v.Plain {
-		return "plain"
+		return vector.Plain
 	}
-	return "loop-free"
+	return vector.LoopFree
 }
 
-// Start implements Protocol.
-func (v Vector) Start(s Setup) (console.Router, error) {
-	config := rip.Config{Addr: s.Addr.Addr(), Port: s.Addr.Port(), Period: s.Period, MaxCost: int(s.MaxCost), Seed: s.Seed, Plain: v.Plain}
-	config.TraceHops, config.TraceRouters = v.TraceField == "hops", v.TraceField == "routers"
-	return console.NewVector(s.Now, config, s.Names, s.Send, s.Notify)
+// Plan implements Protocol.
+func (v Vector) Plan(t *topology.Topology) Plan {
+	return Plan{Topology: t, NoticesOneWay: !v.Plain, BytesPerRoute: 120, BytesPerOffer: 40, Seat: v.seat, CommandLine: v.commandLine}
 }
 
-// Commands implements Protocol.
-func (Vector) Commands(c *console.Console) shell.Table { return console.VectorCommands(c) }
+func (v Vector) seat(c *console.Console) Seat {
+	var router *vector.Router
+	return Seat{
+		Commands: console.VectorCommands(c, &router),
+		Start: func(s Setup) (_ node.Router, err error) {
+			config := rip.Config{Addr: s.Addr.Addr(), Port: s.Addr.Port(), Period: s.Period, MaxCost: int(s.MaxCost), Seed: s.Seed, Plain: v.Plain}
+			config.TraceHops, config.TraceRouters = v.TraceField == "hops", v.TraceField == "routers"
+			router, err = vector.New(s.Now, config, s.Outlet)
+			return router, err
+		},
+		SetMaxCost: func(now time.Time, cost node.Cost) error { return router.SetMaxCost(now, cost) },
+	}
+}
 
-// CommandLine implements Protocol.
-func (v Vector) CommandLine(s Setup, startup string) string {
+func (v Vector) commandLine(s Setup, startup string) string {
 	line := "router " + s.arguments(startup)
 	if s.MaxCost != rip.DefaultMaxCost {
 		line += fmt.Sprint(" --max-cost ", s.MaxCost)
@@ -91,28 +113,21 @@ func (v Vector) CommandLine(s Setup, startup string) string {
 	return line
 }
 
-// CostLimit implements Protocol.
-func (Vector) CostLimit(maxCost console.Cost) console.Cost { return maxCost }
-
 // LinkState is the link-state protocol.
 type LinkState struct{}
 
 func (LinkState) String() string { return "link state" }
 
-// Start implements Protocol.
-func (LinkState) Start(s Setup) (console.Router, error) {
-	config := linkstate.Config{Name: s.Addr.Addr().String(), Timers: linkstate.TimersFor(s.Period), Seed: s.Seed}
-	form := console.LinkStateForm{Names: s.Names, Scale: s.Scale, Unit: linkstate.Unit, Port: s.Addr.Port()}
-	return console.NewLinkState(s.Now, config, form, s.Send, s.Notify)
-}
-
-// Commands implements Protocol.
-func (LinkState) Commands(c *console.Console) shell.Table { return console.LinkStateCommands(c) }
-
-// CostLimit implements Protocol.
-func (LinkState) CostLimit(console.Cost) console.Cost { return math.MaxInt64 }
-
-// CommandLine implements Protocol.
-func (LinkState) CommandLine(s Setup, startup string) string {
-	return "router lsr " + s.arguments(startup)
+// Plan implements Protocol.
+func (LinkState) Plan(t *topology.Topology) Plan {
+	seat := func(c *console.Console) Seat {
+		var router *linkstate.Router
+		return Seat{Commands: console.LinkStateCommands(c, &router), Start: func(s Setup) (_ node.Router, err error) {
+			config := linkstate.Config{Name: s.Addr.Addr().String(), Timers: linkstate.TimersFor(s.Period), Seed: s.Seed, Port: s.Addr.Port(), Unit: linkstate.Unit}
+			router, err = linkstate.New(s.Now, config, s.Outlet)
+			return router, err
+		}}
+	}
+	commandLine := func(s Setup, startup string) string { return "router lsr " + s.arguments(startup) }
+	return Plan{Topology: t, NoticesOneWay: true, BytesPerRoute: 1000, BytesPerOffer: 150, Seat: seat, CommandLine: commandLine}
 }

@@ -10,6 +10,8 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/display"
+	"udprip/internal/fabric"
+	"udprip/internal/judge"
 	"udprip/internal/node"
 	"udprip/shell"
 )
@@ -20,6 +22,11 @@ type tally struct {
 	disturbed              time.Time // The first change to the network, or zero.
 	changed                time.Time // The last change to a route, or zero.
 	messages, bytes, loops int
+}
+
+func (t *tally) count(d *fabric.Datagram) {
+	t.messages++
+	t.bytes += len(d.Data)
 }
 
 // Report is the outcome of a settle, with figures since the previous one.
@@ -59,7 +66,7 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 	countWrong := func() int {
 		l.mu.Lock()
 		defer l.mu.Unlock()
-		return l.observer.wrong
+		return l.judge.Wrong()
 	}
 	var report Report
 	for end := l.network.Now().Add(limit); !report.Settled; {
@@ -94,31 +101,37 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 
 // calm is how long tables must stay right: time to gather and cross a link, twice.
 func (l *Lab) calm() time.Duration {
-	calm := 25 * time.Millisecond
-	if l.config.Sim != nil {
-		calm += 3 * l.config.Sim.Delay
-	}
-	return calm
+	const calm = 25 * time.Millisecond
+	return calm + 3*l.links.LongestDelay()
 }
 
 // refreshReference computes outside the lock, for routers must not wait for it.
 func (l *Lab) refreshReference() {
-	var arcs [][]arc
+	var arcs [][]judge.Arc
+	var judged []bool
 	var version int
-	var limit console.Cost
+	rules := l.plan.Rules
 	l.locked(func() {
-		if l.observer.reference == nil {
-			arcs, version, limit = l.observer.working(), l.observer.version, l.config.Protocol.CostLimit(l.maxCost)
+		if l.judge.Reference() != nil {
+			return
+		}
+		arcs, version = l.usableArcs(), l.version
+		for _, m := range l.members {
+			judged = append(judged, m.state == Running)
+		}
+		if l.members[0].SetMaxCost != nil {
+			rules.Limit = l.maxCost
 		}
 	})
-	if arcs != nil {
-		reference := newReference(arcs, limit)
-		l.locked(func() {
-			if l.observer.version == version {
-				l.observer.setReference(reference)
-			}
-		})
+	if arcs == nil {
+		return
 	}
+	reference := judge.NewReference(arcs, rules)
+	l.locked(func() {
+		if l.version == version {
+			l.judge.SetReference(reference, judged)
+		}
+	})
 }
 
 func (l *Lab) progress() func(wrong int) {
@@ -160,21 +173,20 @@ func (l *Lab) showDifferences() int {
 	const most = 20
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	o, scale, shown := l.observer, l.config.Topology.Scale, 0
-	for router, table := range o.tables {
-		for dest, entry := range table {
-			if !entry.wrong || shown == most {
-				continue
+	shown := 0
+	for router, m := range l.members {
+		for dest := 0; dest < len(l.members) && shown < most; dest++ {
+			if l.judge.IsWrong(router, dest) {
+				shown++
+				cost, via := l.judge.Route(router, dest)
+				l.out.Log(fmt.Sprintf("%s to %s: has %s; should have %s", m.name, l.names.list[dest], m.console.Describe(l.route(dest, cost, via)), l.describeReference(router, dest)))
 			}
-			shown++
-			has := console.Route{Cost: entry.cost, Via: l.names.all(entry.via)}
-			l.out.Log(fmt.Sprintf("%s to %s: has %s; should have %s", l.names.list[router], l.names.list[dest], scale.Describe(has), l.describeReference(router, dest)))
 		}
 	}
-	return o.wrong
+	return l.judge.Wrong()
 }
 
 func (l *Lab) describeReference(router, dest int) string {
-	r := l.observer.reference
-	return l.config.Topology.Scale.Describe(console.Route{Cost: r.costs[router][dest], Via: l.names.all(r.appendVia(nil, router, dest))})
+	cost, via := l.judge.Reference().Route(router, dest)
+	return l.members[router].console.Describe(l.route(dest, cost, via))
 }

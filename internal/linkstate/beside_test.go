@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
@@ -16,7 +17,7 @@ func TestARestartedRouterOutranksItsEarlierLifeUnaided(t *testing.T) {
 	for _, changes := range []int{0, 1, 500} {
 		old := newRigAt(t, time.Date(2027, 3, 1, 0, 0, 0, 0, time.UTC), restless, "B")
 		for i := range 10 * changes {
-			Must(t, old.Add(old.now, "B", addrOf("B"), Cost(i+2)))
+			Must(t, old.link(old.now, "B", addrOf("B"), Cost(i+2)))
 			old.wait(time.Millisecond)
 		}
 		old.Close(old.now)
@@ -57,13 +58,13 @@ func TestLSAsAreTakenOnlyFromNeighbors(t *testing.T) {
 		{"[::%net.B]:0", "", "", "X", true},
 	} {
 		r := newRig(t, calm)
-		Must(t, r.Add(r.now, "B", netip.MustParseAddrPort(c.neighbor), Unit))
+		Must(t, r.link(r.now, "B", netip.MustParseAddrPort(c.neighbor), Unit))
 		hello, _ := netip.ParseAddrPort(c.hello)
 		from, _ := netip.ParseAddrPort(c.from)
-		r.Receive(r.now, hello, []byte(`{"type":"hello","from":"B"}`))
-		r.Receive(r.now, from, []byte(info("X", 1, "", fmt.Sprintf(`"path":[%q]`, c.path))))
+		r.receive(r.now, hello, []byte(`{"type":"hello","from":"B"}`))
+		r.receive(r.now, from, []byte(info("X", 1, "", fmt.Sprintf(`"path":[%q]`, c.path))))
 		_, stored := r.db.find([]byte("X"))
-		if warnings := r.told(Warning); (stored != nil) != c.taken || (len(warnings) == 0) != c.taken {
+		if warnings := r.told(node.Warning); (stored != nil) != c.taken || (len(warnings) == 0) != c.taken {
 			t.Errorf("%+v: stored %v, warned %v", c, stored != nil, warnings)
 		}
 	}
@@ -75,8 +76,8 @@ func TestAnAckCountsOnlyFromTheNeighborAndForUs(t *testing.T) {
 	ack := func(to string) []byte {
 		return fmt.Appendf(nil, `{"type":"ack","from":"B","to":%q,"payload":{"A":[%d,%d]}}`, to, own.Seq, own.Checksum)
 	}
-	r.Receive(r.now, netip.MustParseAddrPort("10.0.0.9:66"), ack("A"))
-	r.Receive(r.now, addrOf("B"), ack("C"))
+	r.receive(r.now, netip.MustParseAddrPort("10.0.0.9:66"), ack("A"))
+	r.receive(r.now, addrOf("B"), ack("C"))
 	r.wait(retryShortest + gatherTime)
 	Equal(t, len(r.took("B", lsaOf("A"))), 2)
 }
@@ -90,7 +91,7 @@ func TestAnOverheardAckHasTTLLeft(t *testing.T) {
 func TestAnAcceptedStrangerSetsTheCostAndGoesWhenSilentOrDeleted(t *testing.T) {
 	r := newRig(t, calm)
 	r.config.LocateStranger = func(name string, _ netip.AddrPort) netip.AddrPort { return addrOf(name) }
-	r.Receive(r.now, netip.MustParseAddrPort("10.0.0.9:66"), []byte(`{"type":"hello","from":"B"}`))
+	r.receive(r.now, netip.MustParseAddrPort("10.0.0.9:66"), []byte(`{"type":"hello","from":"B"}`))
 	Equal(t, len(r.Neighbors()), 0)
 	r.hello("B")
 	r.learn("B", 1, `"A":2.5`)
@@ -101,10 +102,10 @@ func TestAnAcceptedStrangerSetsTheCostAndGoesWhenSilentOrDeleted(t *testing.T) {
 	r.hello("B")
 	r.wait(time.Second)
 	r.hasTable("B 2.5 B")
-	Must(t, r.Add(r.now, "B", addrOf("B"), 7*Unit))
+	Must(t, r.link(r.now, "B", addrOf("B"), 7*Unit))
 	r.learn("B", 2, `"A":3`)
 	r.hasTable("B 7 B")
-	Must(t, r.Del(r.now, "B"))
+	Must(t, r.Del(r.now, node.Named("B")))
 	r.hello("B")
 	Equal(t, len(r.Neighbors()), 0)
 }
@@ -129,30 +130,30 @@ func TestAReplyWithAnotherPayloadEndsATrace(t *testing.T) {
 		want string
 	}{{"B", 5, "A B"}, {"D", 3, "A ? ? D"}, {"D", 14, "A ? ? D"}, {"D", 5, "A ? ? ? D"}} {
 		r := farEnd(t)
-		Must(t, r.Trace(r.now, c.dest))
+		Must(t, r.Trace(r.now, node.Named(c.dest)))
 		r.hear("B", replyFrom(c.dest, c.ttl, "pong"))
-		Equal(t, strings.Join(r.told(Traced)[0].Path, " "), c.want)
-		Equal(t, len(r.told(Echoed)), 0)
+		Equal(t, strings.Trim(fmt.Sprint(r.told(node.Traced)[0].Path), "[]"), c.want)
+		Equal(t, len(r.told(node.Echoed)), 0)
 	}
 }
 
 func TestEachReplyAnswersItsOwnQuestion(t *testing.T) {
 	r := farEnd(t)
-	Must(t, r.Trace(r.now, "D")) // It is lost, and must not claim a later reply.
+	Must(t, r.Trace(r.now, node.Named("D"))) // It is lost, and must not claim a later reply.
 	r.wait(answerTime + time.Second)
-	Must(t, r.Trace(r.now, "C"))
-	Must(t, r.Echo(r.now, "C"))
-	Must(t, r.Echo(r.now, "D"))
-	Must(t, r.Trace(r.now, "D"))
+	Must(t, r.Trace(r.now, node.Named("C")))
+	Must(t, r.Echo(r.now, node.Named("C")))
+	Must(t, r.Echo(r.now, node.Named("D")))
+	Must(t, r.Trace(r.now, node.Named("D")))
 	r.events = nil
 	for _, reply := range []string{replyFrom("D", 3, "pong"), replyFrom("D", 3, "pong"), replyFrom("C", 15, "echo"), replyFrom("C", 4, "pong")} {
 		r.hear("B", reply)
 	}
-	var kinds []EventKind
+	var kinds []node.EventKind
 	for _, e := range r.events {
 		kinds = append(kinds, e.Kind)
 	}
-	Equal(t, kinds, []EventKind{Echoed, Traced, Echoed, Traced})
+	Equal(t, kinds, []node.EventKind{node.Echoed, node.Traced, node.Echoed, node.Traced})
 }
 
 func TestATraceMarksTheHopsThatOnlyLoweredItsTTL(t *testing.T) {
@@ -172,7 +173,7 @@ func TestATraceMarksTheHopsThatOnlyLoweredItsTTL(t *testing.T) {
 		Contains(t, strings.ReplaceAll(r.last("B", "echo_reply"), `\`, ""), `"routers":[`+c.want+`]`)
 	}
 	r := between(t)
-	Must(t, r.Trace(r.now, "B"))
+	Must(t, r.Trace(r.now, node.Named("B")))
 	Contains(t, r.last("B", `"echo"`), `"ttl":16,`, `"start_ttl":16`)
 	r.hear("B", `{"type":"echo","from":"X","to":"C","ttl":30,"headers":{"start_ttl":40}}`)
 	Contains(t, r.last("C", `"echo"`), `"start_ttl":40`)

@@ -163,7 +163,8 @@ type LSA struct {
 	Origin        string
 	Seq, Checksum uint32
 	Born          time.Time
-	Links         []Link
+	// Links have their costs in the Config's Unit.
+	Links []Link
 }
 
 // Link is one direction of a link.
@@ -179,7 +180,7 @@ func (r *Router) Database() []LSA {
 		if l != nil {
 			shown := LSA{Origin: r.db.name(id(i)), Seq: l.seq, Checksum: l.checksum, Born: l.born}
 			for _, k := range l.links {
-				shown.Links = append(shown.Links, Link{r.db.name(k.to), k.cost})
+				shown.Links = append(shown.Links, Link{r.db.name(k.to), k.cost / r.config.Unit})
 			}
 			list = append(list, shown)
 		}

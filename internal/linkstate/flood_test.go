@@ -6,12 +6,13 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
 func TestHelloAndLSAOnTheWire(t *testing.T) {
 	r := newRig(t, calm, "B", "C")
-	Must(t, r.Add(r.now, "C", addrOf("C"), 6*Unit+Unit/2))
+	Must(t, r.link(r.now, "C", addrOf("C"), 6*Unit+Unit/2))
 	r.wait(time.Second)
 	Equal(t, r.last("B", "hello"), `{"proto":"lsr","type":"hello","from":"A","to":"broadcast","ttl":5,"headers":{"msg_id":"…","path":[],…,"ts":1700000000.000},"payload":""}`)
 	Equal(t, r.last("B", "info"), `{"proto":"lsr","type":"info","from":"A","to":"broadcast","ttl":16,"headers":{"msg_id":"…","seq":2,"path":["A"],…,"age_ms":0},`+
@@ -37,14 +38,14 @@ func TestAStrangersHelloMakesNoLink(t *testing.T) {
 	r.hello("X")
 	r.hello("X")
 	Equal(t, len(r.Neighbors()), 1)
-	Equal(t, r.told(Stranger), []Event{{Kind: Stranger, Peer: "X"}})
+	Equal(t, r.told(node.Stranger), []node.Event{{Kind: node.Stranger, Text: "hellos", Peer: node.Named("X")}})
 	Equal(t, r.took("B", `"X"`), nil)
 }
 
 func TestFloodingIsRestricted(t *testing.T) {
 	r := newRig(t, calm, "B", "C", "D", "E")
 	packet := info("X", 5, `"B":1`, `"msg_id":"m","path":["X","C","B"]`)
-	r.Receive(r.now, addrOf("B"), []byte(packet))
+	r.receive(r.now, addrOf("B"), []byte(packet))
 	r.hear("D", packet)
 	for _, hasIt := range []string{"B", "C", "D"} {
 		Equal(t, r.took(hasIt, lsaOf("X")), nil)
@@ -71,7 +72,7 @@ func TestANewOrRestartedNeighborGetsTheDatabase(t *testing.T) {
 	for i := range 200 {
 		r.learn(fmt.Sprint("X", i), 1, "")
 	}
-	Must(t, r.Add(r.now, "C", addrOf("C"), Unit))
+	Must(t, r.link(r.now, "C", addrOf("C"), Unit))
 	for _, r.epochs["C"] = range []int{0, 9} {
 		r.hello("C")
 		r.wait(100 * time.Millisecond)
@@ -146,14 +147,14 @@ func TestAStoredLSAIsVerified(t *testing.T) {
 	stored.links[0].cost++
 	r.wait(31 * time.Second)
 	r.hasTable("")
-	Contains(t, r.told(Warning)[0].Text, "the stored LSA of B no longer matches")
+	Contains(t, r.told(node.Warning)[0].Text, "the stored LSA of B no longer matches")
 }
 
 func TestTheHoldDownGrowsUnderChurnAndRecovers(t *testing.T) {
 	r := newRig(t, calm, "B")
 	r.learn("B", 1, `"A":1`)
 	for i := range Cost(600) {
-		Must(t, r.Add(r.now, "B", addrOf("B"), (i+1)*Unit))
+		Must(t, r.link(r.now, "B", addrOf("B"), (i+1)*Unit))
 		r.wait(100 * time.Millisecond)
 		r.hasTable(fmt.Sprint("B ", int(i+1), " B"))
 	}
@@ -163,7 +164,7 @@ func TestTheHoldDownGrowsUnderChurnAndRecovers(t *testing.T) {
 	r.wait(calm.HoldDown)
 	Contains(t, r.last("B", lsaOf("A")), `{\"B\":600}`)
 	r.wait(3 * calm.HoldDown)
-	Must(t, r.Add(r.now, "B", addrOf("B"), Unit))
+	Must(t, r.link(r.now, "B", addrOf("B"), Unit))
 	r.Tick(r.now)
 	Contains(t, r.last("B", lsaOf("A")), `{\"B\":1}`)
 }
@@ -177,15 +178,15 @@ func TestTheReportWaitsAfterAFailure(t *testing.T) {
 	r.learn("B", 2, `"A":1`)
 	for reports, d := range []time.Duration{59 * time.Second, time.Second, 30 * time.Second} {
 		r.wait(d)
-		Equal(t, len(r.told(ReportDue)), reports+1)
+		Equal(t, len(r.told(node.ReportDue)), reports+1)
 	}
 }
 
 func TestTheDatabaseIsBounded(t *testing.T) {
 	r := newRig(t, calm, "B")
 	for i := range maxLSAs {
-		r.Receive(r.now, addrOf("B"), []byte(info(fmt.Sprint("X", i), 1, "", "")))
+		r.receive(r.now, addrOf("B"), []byte(info(fmt.Sprint("X", i), 1, "", "")))
 	}
 	Equal(t, len(r.Database()), maxLSAs)
-	Contains(t, r.told(Warning)[0].Text, "the database is full")
+	Contains(t, r.told(node.Warning)[0].Text, "the database is full")
 }

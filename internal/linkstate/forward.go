@@ -5,22 +5,23 @@ import (
 	"time"
 
 	"udprip/internal/jsonwire"
+	"udprip/internal/node"
 )
 
 // Send routes a message to dest.
-func (r *Router) Send(now time.Time, dest, text string) error {
-	return r.start(now, r.newPacket(kindMessage, dest, jsonwire.AppendString(nil, text)), r.learningUntil)
+func (r *Router) Send(now time.Time, dest node.ID, text string) error {
+	return r.start(now, r.newPacket(kindMessage, dest.String(), jsonwire.AppendString(nil, text)), r.learningUntil)
 }
 
 // Echo asks dest for an answer, which is an Echoed event.
-func (r *Router) Echo(now time.Time, dest string) error {
-	return r.start(now, r.newPacket(kindEcho, dest, []byte(echoPayload)), r.learningUntil)
+func (r *Router) Echo(now time.Time, dest node.ID) error {
+	return r.start(now, r.newPacket(kindEcho, dest.String(), []byte(echoPayload)), r.learningUntil)
 }
 
 // Trace starts a trace, which ends in a Traced or an Absent event.
-func (r *Router) Trace(now time.Time, dest string) error {
-	t := trace{Source: r.config.Name, Destination: dest, Routers: []string{r.config.Name}}
-	return r.start(now, r.newPacket(kindEcho, dest, t.payload()), r.learningUntil)
+func (r *Router) Trace(now time.Time, dest node.ID) error {
+	t := trace{Source: r.config.Name, Destination: dest.String(), Routers: []string{r.config.Name}}
+	return r.start(now, r.newPacket(kindEcho, t.Destination, t.payload()), r.learningUntil)
 }
 
 func (r *Router) newPacket(k kind, to string, payload []byte) *packet {
@@ -78,11 +79,11 @@ func (r *Router) plainNeighbor() *neighbor {
 
 func (r *Router) giveUp(p *packet) {
 	if r.stats.noRoute++; p.kind != kindEchoReply {
-		e := Event{Kind: Absent, Peer: r.config.Name, Target: string(p.to)}
+		e := node.Event{Kind: node.Absent, Peer: node.Named(r.config.Name), Target: node.Named(string(p.to))}
 		if t := traceOf(p); t != nil {
-			e.Path = t.Routers
+			e.Path = t.path()
 		}
-		r.config.Notify(e)
+		r.out.Notify(e)
 	}
 }
 
@@ -138,9 +139,9 @@ func (r *Router) deliver(now time.Time, p *packet) {
 	case kindEcho:
 		r.answer(now, p)
 	case kindEchoReply:
-		r.config.Notify(r.readReply(now, p))
+		r.out.Notify(r.readReply(now, p))
 	default:
-		r.config.Notify(Event{Kind: Delivered, Peer: string(p.from), Text: jsonwire.Text(p.payload)})
+		r.out.Notify(node.Event{Kind: node.Delivered, Peer: node.Named(string(p.from)), Text: jsonwire.Text(p.payload)})
 	}
 }
 

@@ -8,10 +8,11 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"udprip/internal/node"
 )
 
-// Neighbor is a link as Neighbors reports it.
-type Neighbor struct {
+type neighbor struct {
 	Name   string
 	Addr   netip.AddrPort
 	Weight Cost
@@ -19,10 +20,7 @@ type Neighbor struct {
 	Heard  time.Time
 	// Acks is whether it has said that it acknowledges LSAs.
 	Acks bool
-}
 
-type neighbor struct {
-	Neighbor
 	id id
 	// adopted is set for a stranger that its own hello made a neighbor.
 	adopted   bool
@@ -37,8 +35,21 @@ type neighbor struct {
 	flooding
 }
 
-// Add makes a link, or changes its weight. A zero addr keeps the one it has.
-func (r *Router) Add(now time.Time, name string, addr netip.AddrPort, weight Cost) error {
+// Add implements node.Router. A neighbor that is known keeps its address, unless the
+// peer has a whole one.
+func (r *Router) Add(now time.Time, peer node.Peer, weight node.Cost) error {
+	name, addr := peer.ID.String(), peer.Addr
+	if addr.Port() == 0 && r.config.Port != 0 {
+		addr = netip.AddrPortFrom(addr.Addr(), r.config.Port)
+		if _, known := r.neighborIndex(name); known {
+			addr = netip.AddrPort{}
+		}
+	}
+	return r.link(now, name, addr, Cost(weight)*r.config.Unit)
+}
+
+// link makes a link, or changes its weight. A zero addr keeps the one it has.
+func (r *Router) link(now time.Time, name string, addr netip.AddrPort, weight Cost) error {
 	i, known := r.neighborIndex(name)
 	switch err := CheckName(name); {
 	case err != nil:
@@ -49,11 +60,11 @@ func (r *Router) Add(now time.Time, name string, addr netip.AddrPort, weight Cos
 		return fmt.Errorf("the weight %s is not above 0 and at most %s", weight, MaxWeight)
 	case known:
 	case !addr.IsValid():
-		return fmt.Errorf("the address of %s is not known", name)
+		return fmt.Errorf("no file says where %s is", name)
 	case !r.hasRoomFor(name):
 		return fmt.Errorf("one more link would not fit in an LSA, which has at most %d links and %d bytes", maxLinks, maxPayload)
 	default:
-		n := &neighbor{Neighbor: Neighbor{Name: name}, id: r.db.intern([]byte(name))}
+		n := &neighbor{Name: name, id: r.db.intern([]byte(name))}
 		r.neighbors = slices.Insert(r.neighbors, i, n)
 		r.renewEpoch(now, n)
 	}
@@ -80,7 +91,8 @@ func (r *Router) hasRoomFor(name string) bool {
 }
 
 // Del removes a link.
-func (r *Router) Del(now time.Time, name string) error {
+func (r *Router) Del(now time.Time, peer node.ID) error {
+	name := peer.String()
 	i, known := r.neighborIndex(name)
 	if !known {
 		return fmt.Errorf("%s is not a neighbor", name)
@@ -92,10 +104,13 @@ func (r *Router) Del(now time.Time, name string) error {
 }
 
 // Neighbors returns the links, sorted by name.
-func (r *Router) Neighbors() []Neighbor {
-	list := make([]Neighbor, len(r.neighbors))
-	for i, n := range r.neighbors {
-		list[i] = n.Neighbor
+func (r *Router) Neighbors() (list []node.Neighbor) {
+	for _, n := range r.neighbors {
+		kind := "plain"
+		if n.Acks {
+			kind = "reliable"
+		}
+		list = append(list, node.Neighbor{Peer: node.Peer{ID: node.Named(n.Name), Addr: n.Addr}, Weight: r.inUnits(n.Weight), Up: n.Up, Heard: n.Heard, Kind: kind})
 	}
 	return list
 }
@@ -156,7 +171,7 @@ func (r *Router) receiveHello(now time.Time, from netip.AddrPort, p *packet) {
 	r.alarms.expiry.NoLaterThan(now.Add(r.config.Dead))
 	if !n.Up {
 		n.Up = true
-		r.config.Notify(Event{Kind: NeighborUp, Peer: n.Name})
+		r.out.Notify(node.Event{Kind: node.NeighborUp, Peer: node.Named(n.Name)})
 		r.linksChanged(now, cause{"hello from", n.Name})
 	}
 }
@@ -171,7 +186,7 @@ func (r *Router) expireSilent(now time.Time) {
 			n.Up, n.flooding = false, flooding{}
 			r.renewEpoch(now, n)
 			r.noteFailure(now)
-			r.config.Notify(Event{Kind: NeighborDown, Peer: n.Name})
+			r.out.Notify(node.Event{Kind: node.NeighborDown, Peer: node.Named(n.Name)})
 			r.linksChanged(now, cause{"silence of", n.Name})
 		}
 	}

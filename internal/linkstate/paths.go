@@ -11,13 +11,6 @@ import (
 	"udprip/internal/queue"
 )
 
-// Route is the best way to Dest. Via is sorted, and empty if there is no way.
-type Route struct {
-	Dest string
-	Cost Cost
-	Via  []string
-}
-
 const unreachable Cost = math.MaxInt64
 
 // cause is why routes are computed again.
@@ -71,7 +64,7 @@ func (r *Router) reroute(now time.Time) {
 		before, after = t.spare.appendHops(before[:0], i), t.appendHops(after[:0], i)
 		if !slices.Equal(before, after) || (len(after) > 0 && t.costs[i] != t.spare.costs[i]) {
 			r.stats.routeChanges++
-			r.config.Notify(Event{Kind: RouteChanged, Route: r.route(i), Text: t.why.what, Peer: t.why.peer})
+			r.out.Changed(&node.Change{Route: r.route(i), Cause: node.Cause(t.why.what), Peer: node.Named(t.why.peer)})
 		}
 	}
 	r.held.Recheck(now)

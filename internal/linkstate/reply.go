@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"udprip/internal/jsonwire"
+	"udprip/internal/node"
 )
 
 const echoPayload = `"echo"`
@@ -45,7 +46,7 @@ func (r *Router) closeQuestion(fits func(question) bool) question {
 }
 
 // readReply returns the one event that an echo_reply stands for.
-func (r *Router) readReply(now time.Time, p *packet) Event {
+func (r *Router) readReply(now time.Time, p *packet) node.Event {
 	r.forgetQuestions(now)
 	peer, t := string(p.from), traceOf(p)
 	if t != nil {
@@ -54,18 +55,18 @@ func (r *Router) readReply(now time.Time, p *packet) Event {
 		mayBeTrace := string(p.payload) != echoPayload
 		q := r.closeQuestion(func(q question) bool { return q.dest == peer && (mayBeTrace || !q.isTrace) })
 		if !q.isTrace {
-			return Event{Kind: Echoed, Peer: peer, Text: jsonwire.Text(p.payload)}
+			return node.Event{Kind: node.Echoed, Peer: node.Named(peer), Text: jsonwire.Text(p.payload)}
 		}
 		t = &trace{Source: r.config.Name, Destination: peer, Routers: []string{r.config.Name}}
 	}
 	if t.Destination != peer {
-		return Event{Kind: Absent, Peer: peer, Target: t.Destination, Text: jsonwire.Text(p.payload), Path: t.Routers}
+		return node.Event{Kind: node.Absent, Peer: node.Named(peer), Target: node.Named(t.Destination), Text: jsonwire.Text(p.payload), Path: t.path()}
 	}
 	if t.last() != peer { // The destination does not know traces.
 		t.padTo(r.routersPassed(p))
 		t.Routers = append(t.Routers, peer)
 	}
-	return Event{Kind: Traced, Peer: peer, Text: jsonwire.Text(t.payload()), Path: t.Routers}
+	return node.Event{Kind: node.Traced, Peer: node.Named(peer), Text: jsonwire.Text(t.payload()), Path: t.path()}
 }
 
 // usualTTLs are those with which other routers start a packet.

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
@@ -18,7 +19,7 @@ type rig struct {
 	t      testing.TB
 	now    time.Time
 	out    map[string][]string
-	events []Event
+	events []node.Event
 	epochs map[string]int
 	mute   map[string]bool
 }
@@ -37,31 +38,45 @@ func newRig(t testing.TB, timers Timers, neighbors ...string) *rig {
 func newRigAt(t testing.TB, now time.Time, timers Timers, neighbors ...string) *rig {
 	r := &rig{t: t, now: now, out: map[string][]string{}, epochs: map[string]int{}, mute: map[string]bool{}}
 	var err error
-	r.Router, err = New(r.now, Config{Name: "A", Timers: timers, Seed: 1, Notify: func(e Event) { r.events = append(r.events, e) }},
-		func(to netip.AddrPort, datagram []byte) {
-			name := string(rune(to.Port()))
-			r.out[name] = append(r.out[name], string(datagram))
-		})
+	r.Router, err = New(r.now, Config{Name: "A", Timers: timers, Seed: 1}, node.Outlet{
+		Notify:  func(e node.Event) { r.events = append(r.events, e) },
+		Changed: func(*node.Change) {},
+		Send: func(p node.Packet) {
+			name := string(rune(p.Addr.Port()))
+			r.out[name] = append(r.out[name], string(p.Data))
+		},
+	})
 	Must(t, err)
 	for _, name := range neighbors {
 		name, acks := strings.CutSuffix(name, "+")
 		if r.epochs[name] = 0; acks {
 			r.epochs[name] = 7
 		}
-		Must(t, r.Add(r.now, name, addrOf(name), Unit))
+		Must(t, r.link(r.now, name, addrOf(name), Unit))
 		r.hello(name)
 	}
 	r.wait(20 * time.Millisecond)
 	return r
 }
 
+func (r *rig) receive(now time.Time, from netip.AddrPort, datagram []byte) {
+	r.Receive(now, node.Packet{Addr: from, Data: datagram})
+}
+
+func named(names ...string) (ids []node.ID) {
+	for _, name := range names {
+		ids = append(ids, node.Named(name))
+	}
+	return ids
+}
+
 func (r *rig) hear(from, datagram string) {
-	r.Receive(r.now, addrOf(from), []byte(datagram))
+	r.receive(r.now, addrOf(from), []byte(datagram))
 	r.Tick(r.now)
 }
 
 func (r *rig) hello(name string) {
-	r.Receive(r.now, addrOf(name), fmt.Appendf(nil, `{"type":"hello","from":%q,"headers":{"ack_epoch":%d}}`, name, r.epochs[name]))
+	r.receive(r.now, addrOf(name), fmt.Appendf(nil, `{"type":"hello","from":%q,"headers":{"ack_epoch":%d}}`, name, r.epochs[name]))
 }
 
 func info(origin string, seq uint32, links, headers string) string {
@@ -120,11 +135,15 @@ func (r *rig) hasTable(want string) {
 	r.t.Helper()
 	var rows []string
 	for _, route := range r.Routes() {
-		rows = append(rows, fmt.Sprint(route.Dest, " ", route.Cost, " ", strings.Join(route.Via, "")))
+		row := fmt.Sprint(route.Dest, " ", Cost(route.Cost), " ")
+		for _, hop := range route.Via {
+			row += hop.ID.String()
+		}
+		rows = append(rows, row)
 	}
 	Equal(r.t, strings.Join(rows, "; "), want)
 }
 
-func (r *rig) told(kind EventKind) []Event {
-	return slices.DeleteFunc(slices.Clone(r.events), func(e Event) bool { return e.Kind != kind })
+func (r *rig) told(kind node.EventKind) []node.Event {
+	return slices.DeleteFunc(slices.Clone(r.events), func(e node.Event) bool { return e.Kind != kind })
 }

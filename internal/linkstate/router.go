@@ -20,38 +20,14 @@ type Config struct {
 	Timers
 	// Seed fixes all random choices. Zero means a random seed.
 	Seed uint64
-	// Notify is told what happens. It must neither block nor use the Router.
-	Notify func(Event)
+	// Port is that of a neighbor which is added without one.
+	Port uint16
+	// Unit is what a node.Cost of 1 is on the wire. Zero means the least Cost.
+	Unit Cost
 	// LocateStranger, if set, makes a neighbor of any router that says hello. It
 	// returns that router's address, or zero if there is none to be had.
 	LocateStranger func(name string, from netip.AddrPort) netip.AddrPort
 }
-
-// Event is something that happened at a Router.
-type Event struct {
-	Kind         EventKind
-	Peer, Target string
-	Text         string
-	Path         []string
-	Route        Route
-}
-
-// EventKind says which fields of an Event are set.
-type EventKind int
-
-// The kinds of event.
-const (
-	Delivered    EventKind = iota // Peer sent Text.
-	Echoed                        // Peer answered an echo.
-	Traced                        // Peer answered a trace with Text, which shows Path; "?" is a hop without a name.
-	Absent                        // Peer has no route to Target; a trace came along Path.
-	RouteChanged                  // Route changed because of Text, which concerns Peer.
-	NeighborUp                    // Peer is heard.
-	NeighborDown                  // Peer is dead.
-	Stranger                      // Peer says hello but is no neighbor. It is reported once.
-	ReportDue                     // It is time to print the paths.
-	Warning                       // Text may be said for every datagram.
-)
 
 type stats struct {
 	received, sent, bytesReceived, bytesSent         uint64
@@ -60,10 +36,10 @@ type stats struct {
 	malformed, badEntries, ignored, routeChanges     uint64
 }
 
-// Router is one link-state router. It is not safe for concurrent use.
+// Router is one link-state router: a node.Router and a node.Messenger. It is not safe for concurrent use.
 type Router struct {
 	config  Config
-	send    node.Send
+	out     node.Outlet
 	entropy *rand.ChaCha8
 	random  *rand.Rand
 	stats   stats
@@ -86,13 +62,14 @@ type Router struct {
 }
 
 // New returns a Router without neighbors.
-func New(now time.Time, config Config, send node.Send) (*Router, error) {
+func New(now time.Time, config Config, out node.Outlet) (*Router, error) {
 	if err := cmp.Or(CheckName(config.Name), config.check()); err != nil {
 		return nil, err
 	}
+	config.Unit = max(1, config.Unit)
 	var seed [32]byte
 	binary.BigEndian.PutUint64(seed[:], cmp.Or(config.Seed, rand.Uint64()))
-	r := &Router{config: config, send: send, entropy: rand.NewChaCha8(seed), deleted: map[string]bool{}, hinted: map[string]bool{}}
+	r := &Router{config: config, out: out, entropy: rand.NewChaCha8(seed), deleted: map[string]bool{}, hinted: map[string]bool{}}
 	r.random = rand.New(r.entropy)
 	r.seen, _ = simplelru.NewLRU[string, struct{}](maxIDs, nil) // The size is positive.
 	r.db.ids = map[string]id{}
@@ -103,8 +80,9 @@ func New(now time.Time, config Config, send node.Send) (*Router, error) {
 	return r, nil
 }
 
-// Receive implements node.Protocol. On a transport that cannot tell, from is zero.
-func (r *Router) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
+// Receive implements node.Protocol. On a transport that cannot tell, the sender is zero.
+func (r *Router) Receive(now time.Time, arrived node.Packet) {
+	from, datagram := arrived.Addr, arrived.Data
 	r.stats.received++
 	r.stats.bytesReceived += uint64(len(datagram))
 	p, err := r.parser.parse(datagram)
@@ -143,11 +121,11 @@ func (r *Router) transmit(n *neighbor, datagram []byte) {
 	r.scratch = datagram
 	r.stats.sent++
 	r.stats.bytesSent += uint64(len(datagram))
-	r.send(n.Addr, datagram)
+	r.out.Send(node.Packet{Addr: n.Addr, Data: datagram})
 }
 
 func (r *Router) warn(format string, args ...any) {
-	r.config.Notify(Event{Kind: Warning, Text: fmt.Sprintf(format, args...)})
+	r.out.Notify(node.Event{Kind: node.Warning, Text: fmt.Sprintf(format, args...)})
 }
 
 // Stats returns the counters.

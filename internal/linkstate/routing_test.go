@@ -6,27 +6,28 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
 func TestPathsNeedBothEndsAndKeepEqualCosts(t *testing.T) {
 	r := newRig(t, calm, "B", "C")
-	Must(t, r.Add(r.now, "B", addrOf("B"), 1_100_000))
-	Must(t, r.Add(r.now, "C", addrOf("C"), 3_300_000))
+	Must(t, r.link(r.now, "B", addrOf("B"), 1_100_000))
+	Must(t, r.link(r.now, "C", addrOf("C"), 3_300_000))
 	r.learn("B", 1, `"A":9,"C":2.2,"D":1`)
 	r.learn("C", 1, `"A":9,"B":9`)
 	r.learn("D", 1, `"C":1`)
 	r.hasTable("B 1.1 B; C 3.3 BC")
 	r.learn("D", 2, `"B":7`)
 	r.hasTable("B 1.1 B; C 3.3 BC; D 2.1 B")
-	Equal(t, r.Path("D"), []string{"A", "B", "D"})
+	Equal(t, r.Path(node.Named("D")), named("A", "B", "D"))
 	for range 200 {
-		Must(t, r.Send(r.now, "C", "x"))
+		Must(t, r.Send(r.now, node.Named("C"), "x"))
 	}
 	if viaB := len(r.took("B", `"message"`)); viaB < 70 || viaB > 130 {
 		t.Fatalf("B got %d of 200", viaB)
 	}
-	Must(t, r.Del(r.now, "B"))
+	Must(t, r.Del(r.now, node.Named("B")))
 	r.hasTable("B 12.3 C; C 3.3 C; D 13.3 C")
 }
 
@@ -61,19 +62,19 @@ func TestMessagesAreForwardedOnce(t *testing.T) {
 func TestMessagesAndEchoesArrive(t *testing.T) {
 	r := between(t)
 	r.hear("B", `{"type":"message","from":"B","to":"A","payload":"hi"}`)
-	Equal(t, r.told(Delivered), []Event{{Kind: Delivered, Peer: "B", Text: "hi"}})
+	Equal(t, r.told(node.Delivered), []node.Event{{Kind: node.Delivered, Peer: node.Named("B"), Text: "hi"}})
 	r.hear("B", `{"type":"echo","from":"B","to":"A","payload":"p"}`)
 	Contains(t, r.last("B", "echo_reply"), `"from":"A","to":"B","ttl":16`, `"payload":"p"`)
-	Fails(t, r.Send(r.now, "Z", "x"), "no route to Z")
-	Fails(t, r.Send(r.now, "B", strings.Repeat("x", maxDatagram)), "the limit is 65400")
+	Fails(t, r.Send(r.now, node.Named("Z"), "x"), "no route to Z")
+	Fails(t, r.Send(r.now, node.Named("B"), strings.Repeat("x", maxDatagram)), "the limit is 65400")
 }
 
 func TestATraceWorksWithARouterThatOnlyEchoes(t *testing.T) {
 	r := between(t)
-	Must(t, r.Trace(r.now, "B"))
+	Must(t, r.Trace(r.now, node.Named("B")))
 	_, payload, _ := strings.Cut(r.last("B", `"echo"`), `"payload":`)
 	r.hear("B", `{"type":"echo_reply","from":"B","to":"A","payload":`+payload)
-	Equal(t, r.told(Traced)[0].Path, []string{"A", "B"})
+	Equal(t, r.told(node.Traced)[0].Path, named("A", "B"))
 }
 
 func TestWhatOthersSendIsUnderstood(t *testing.T) {
@@ -112,7 +113,7 @@ func TestABadPacketIsCountedAndNamed(t *testing.T) {
 		r.wait(time.Second)
 		r.hasTable("B 1 B; C 1 C")
 		Equal(t, r.stats.malformed, 1)
-		Contains(t, r.told(Warning)[0].Text, "dropped a packet from 10.0.0.1:66: ", c[1])
+		Contains(t, r.told(node.Warning)[0].Text, "dropped a packet from 10.0.0.1:66: ", c[1])
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"udprip/internal/node"
 )
 
 // mayBeAt reports whether a datagram can be from the router at addr. On one host,
@@ -44,7 +46,7 @@ func (r *Router) admit(now time.Time, name string, from netip.AddrPort) *neighbo
 	n := r.adopt(now, name, from)
 	if n == nil && !r.hinted[name] && len(r.hinted) < maxStrangers {
 		r.hinted[name] = true
-		r.config.Notify(Event{Kind: Stranger, Peer: name})
+		r.out.Notify(node.Event{Kind: node.Stranger, Text: "hellos", Peer: node.Named(name)})
 	}
 	return n
 }
@@ -57,7 +59,7 @@ func (r *Router) adopt(now time.Time, name string, from netip.AddrPort) *neighbo
 	if !mayBeAt(addr, from) {
 		return nil
 	}
-	if err := r.Add(now, name, addr, Unit); err != nil {
+	if err := r.link(now, name, addr, Unit); err != nil {
 		return nil
 	}
 	n := r.neighbor([]byte(name))

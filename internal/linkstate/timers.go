@@ -98,7 +98,7 @@ func (r *Router) Tick(now time.Time) {
 	}
 	if c.Report > 0 && !now.Before(a.report) {
 		a.report = node.NextBeat(a.report, c.Report, now)
-		c.Notify(Event{Kind: ReportDue})
+		r.out.Notify(node.Event{Kind: node.ReportDue})
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"udprip/internal/jsonwire"
+	"udprip/internal/node"
 )
 
 const unnamedHop = "?"
@@ -58,4 +59,11 @@ func (t *trace) payload() []byte {
 	b := jsonwire.AppendString([]byte(`{"type":"trace","source":`), t.Source)
 	b = jsonwire.AppendString(append(b, `,"destination":`...), t.Destination)
 	return jsonwire.AppendString(nil, append(appendNames(append(b, `,"routers":`...), t.Routers), '}'))
+}
+
+func (t *trace) path() (path []node.ID) {
+	for _, name := range t.Routers {
+		path = append(path, node.Named(name))
+	}
+	return path
 }

@@ -8,8 +8,6 @@ import (
 // Clock is real or simulated time, as commands use it.
 type Clock interface {
 	Now() time.Time
-	// After calls f when d has passed.
-	After(d time.Duration, f func())
 	// Wait lets time pass until done holds, and reports whether it does. It
 	// gives up after limit, or when ctx ends. A nil done never holds.
 	Wait(ctx context.Context, limit time.Duration, done func() bool) bool
@@ -20,9 +18,6 @@ type SystemClock struct{}
 
 // Now implements Clock.
 func (SystemClock) Now() time.Time { return time.Now() }
-
-// After implements Clock.
-func (SystemClock) After(d time.Duration, f func()) { time.AfterFunc(d, f) }
 
 // Wait implements Clock. It polls, the more slowly the longer it has waited.
 func (SystemClock) Wait(ctx context.Context, limit time.Duration, done func() bool) bool {

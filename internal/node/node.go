@@ -1,48 +1,18 @@
-// Package node runs a protocol on a transport and the system clock.
 package node
 
 import (
-	"net/netip"
 	"sync"
 	"time"
 )
-
-// Protocol is a state machine without I/O. It sends through a function that it
-// was given when it was made.
-type Protocol interface {
-	// Receive handles a datagram, and does not keep it.
-	Receive(now time.Time, from netip.AddrPort, datagram []byte)
-	// Tick does what is due.
-	Tick(now time.Time)
-	// Deadline is when Tick is next due. Any other call may move it.
-	Deadline() time.Time
-	// Close takes leave of the neighbors.
-	Close(now time.Time)
-}
-
-// Send is how a protocol sends. It does not keep the datagram.
-type Send = func(to netip.AddrPort, datagram []byte)
-
-// Datagram is a received datagram.
-type Datagram struct {
-	From netip.AddrPort
-	Data []byte
-}
-
-// Counter is one figure of the stats command.
-type Counter struct {
-	Name  string
-	Value uint64
-}
 
 // Transport carries datagrams. Send and Flush never block, and are not called
 // concurrently.
 type Transport interface {
 	// Serve passes batches to receive, possibly from several goroutines, until
 	// the transport fails or is closed. A batch is the callee's during the call.
-	Serve(receive func([]Datagram)) error
+	Serve(receive func([]Packet)) error
 	// Send queues a copy of the datagram.
-	Send(to netip.AddrPort, datagram []byte)
+	Send(Packet)
 	// Flush sends what is queued.
 	Flush()
 	// Counters reports what the transport itself dropped.
@@ -78,10 +48,10 @@ func Start(protocol Protocol, transport Transport) *Node {
 	return n
 }
 
-func (n *Node) receive(batch []Datagram) {
+func (n *Node) receive(batch []Packet) {
 	n.Do(func(now time.Time) {
-		for _, datagram := range batch {
-			n.protocol.Receive(now, datagram.From, datagram.Data)
+		for _, p := range batch {
+			n.protocol.Receive(now, p)
 		}
 	})
 }

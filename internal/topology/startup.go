@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"udprip/internal/console"
+	"udprip/internal/node"
 	"udprip/internal/textfile"
 	"udprip/internal/words"
 	"udprip/rip"
@@ -31,7 +32,7 @@ type startup struct {
 	addr    netip.Addr
 	number  byte
 
-	links   map[netip.Addr]console.Cost
+	links   map[netip.Addr]node.Cost
 	skipped int
 	// holdsLinks tells a startup file, even one with a fault, from a script or notes.
 	holdsLinks bool
@@ -40,7 +41,7 @@ type startup struct {
 }
 
 func readStartup(source string, folder fs.FS, name string) *startup {
-	s := &startup{name: name, path: filepath.Join(source, name), links: map[netip.Addr]console.Cost{}}
+	s := &startup{name: name, path: filepath.Join(source, name), links: map[netip.Addr]node.Cost{}}
 	s.parseName()
 	file, err := readInFolder(source, folder, name)
 	if err != nil {
@@ -116,9 +117,9 @@ func isMostlyLinks(file textfile.File) bool {
 // run checks every line as a router would, and runs those that make links.
 func (s *startup) run(file textfile.File) error {
 	commands := console.VectorCommands(&console.Console{
-		Name: s.addr.String(), Names: console.Addresses{}, Scale: console.Scale{Max: rip.CostLimit},
-		Do: func(f func(console.Router, time.Time) error) error { return f(linkNoter{links: s.links}, time.Time{}) },
-	})
+		ID: node.RouterAt(s.addr), Names: console.Addresses{}, Scale: console.Scale{Max: rip.CostLimit},
+		Do: func(f func(node.Router, time.Time) error) error { return f(linkNoter{links: s.links}, time.Time{}) },
+	}, nil)
 	for number, line := range file.Lines {
 		action, err := commands.Parse(line)
 		command, _, _, _ := words.Next(line, "")
@@ -138,16 +139,16 @@ func (s *startup) run(file textfile.File) error {
 
 // linkNoter is a router that only notes its links.
 type linkNoter struct {
-	console.Router
-	links map[netip.Addr]console.Cost
+	node.Router
+	links map[netip.Addr]node.Cost
 }
 
-func (n linkNoter) Add(_ time.Time, peer console.Peer, weight console.Cost) error {
+func (n linkNoter) Add(_ time.Time, peer node.Peer, weight node.Cost) error {
 	n.links[peer.Addr.Addr()] = weight
 	return nil
 }
 
-func (n linkNoter) Del(_ time.Time, peer console.Peer) error {
-	delete(n.links, peer.Addr.Addr())
+func (n linkNoter) Del(_ time.Time, peer node.ID) error {
+	delete(n.links, peer.Addr())
 	return nil
 }

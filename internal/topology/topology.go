@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"udprip/internal/console"
+	"udprip/internal/node"
 )
 
 // Limits.
@@ -35,7 +36,7 @@ type Router struct {
 // Link is one direction of a link.
 type Link struct {
 	To     int
-	Weight console.Cost
+	Weight node.Cost
 }
 
 // Place is a position, with Y growing northward.
@@ -46,14 +47,22 @@ type Place struct {
 
 // CostBound is a cost that no path without a loop exceeds: such a path leaves
 // each router once, at worst by its heaviest link.
-func (t *Topology) CostBound() console.Cost {
-	var bound console.Cost
+func (t *Topology) CostBound() node.Cost {
+	var bound node.Cost
 	for _, router := range t.Routers {
-		var heaviest console.Cost
+		var heaviest node.Cost
 		for _, link := range router.Links {
 			heaviest = max(heaviest, link.Weight)
 		}
 		bound += heaviest
 	}
 	return bound
+}
+
+// Addrs returns the routers' addresses.
+func (t *Topology) Addrs() (addrs []netip.Addr) {
+	for _, router := range t.Routers {
+		addrs = append(addrs, router.Addr)
+	}
+	return addrs
 }

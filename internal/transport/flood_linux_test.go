@@ -27,11 +27,11 @@ func shielded(t *testing.T) (isSteered func(datagram []byte) bool) {
 	t.Cleanup(func() { control.Close() })
 	arrivals := make(chan bool)
 	for _, conn := range []*net.UDPConn{receiver.conn, control} {
-		go readBatches(conn, func([]node.Datagram) { arrivals <- conn == control })
+		go readBatches(conn, func([]node.Packet) { arrivals <- conn == control })
 	}
 	sender, _ := listen(t, func(err error) { t.Error(err) })
 	return func(datagram []byte) bool {
-		sender.Send(to, datagram)
+		sender.Send(node.Packet{Addr: to, Data: datagram})
 		sender.Flush()
 		select {
 		case steered := <-arrivals:

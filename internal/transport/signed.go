@@ -71,6 +71,7 @@ type complaint struct {
 }
 
 type peer struct {
+	link   node.Link // Where it was last heard.
 	index  uint64
 	window *window // Nil until it has answered a challenge.
 
@@ -121,19 +122,20 @@ func (s *Signed) peer(addr netip.AddrPort) *peer {
 }
 
 // Send implements node.Transport.
-func (s *Signed) Send(to netip.AddrPort, datagram []byte) {
+func (s *Signed) Send(p node.Packet) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if p := s.peer(to); !p.answered {
-		p.backlog = append(p.backlog[max(0, len(p.backlog)+1-backlogSize):], sentDatagram{time.Now(), bytes.Clone(datagram)})
+	if to := s.peer(p.Addr); !to.answered {
+		to.backlog = append(to.backlog[max(0, len(to.backlog)+1-backlogSize):], sentDatagram{time.Now(), bytes.Clone(p.Data)})
 	}
-	s.send(sealData, to, datagram)
+	s.send(sealData, p)
 }
 
-func (s *Signed) send(kind sealKind, to netip.AddrPort, body []byte) {
+func (s *Signed) send(kind sealKind, p node.Packet) {
 	s.counter++
-	s.buffer = s.signer.sign(append(s.buffer[:0], body...), seal{s.Local(to), to, kind, s.index, s.counter})
-	s.Addressed.Send(to, s.buffer)
+	s.buffer = s.signer.sign(append(s.buffer[:0], p.Data...), seal{s.Local(p.Addr), p.Addr, kind, s.index, s.counter})
+	p.Data = s.buffer
+	s.Addressed.Send(p)
 }
 
 // Flush implements node.Transport.
@@ -144,11 +146,11 @@ func (s *Signed) Flush() {
 }
 
 // Serve implements node.Transport.
-func (s *Signed) Serve(receive func([]node.Datagram)) error {
-	return s.Addressed.Serve(func(batch []node.Datagram) { receive(s.filter(batch)) })
+func (s *Signed) Serve(receive func([]node.Packet)) error {
+	return s.Addressed.Serve(func(batch []node.Packet) { receive(s.filter(batch)) })
 }
 
-func (s *Signed) filter(batch []node.Datagram) []node.Datagram {
+func (s *Signed) filter(batch []node.Packet) []node.Packet {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	defer s.Addressed.Flush()
@@ -156,22 +158,23 @@ func (s *Signed) filter(batch []node.Datagram) []node.Datagram {
 	for _, datagram := range batch {
 		body, l, why := s.signer.open(datagram.Data)
 		if why == accepted {
-			why = s.judge(body, l)
+			why = s.judge(datagram.Link, body, l)
 		}
 		if why != accepted {
-			s.refuse(datagram.From, why)
+			s.refuse(datagram.Addr, why)
 		} else if l.kind == sealData {
-			passed = append(passed, node.Datagram{From: l.from, Data: body})
+			passed = append(passed, node.Packet{Link: datagram.Link, Addr: l.from, Data: body})
 		}
 	}
 	return passed
 }
 
-func (s *Signed) judge(body []byte, l seal) refusal {
+func (s *Signed) judge(link node.Link, body []byte, l seal) refusal {
 	if !s.Accepts(l.to) || l.index == s.index {
 		return misaddressed
 	}
 	p := s.peer(l.from)
+	p.link = link
 	if l.kind == sealResponse && p.nonce != nil && bytes.Equal(body, p.nonce) && time.Since(p.drawn) < nonceLife {
 		if p.nonce = nil; p.window == nil || p.index != l.index {
 			p.index, p.window = l.index, &window{floor: l.counter, highest: l.counter}
@@ -202,11 +205,11 @@ func (s *Signed) challenge(p *peer, to netip.AddrPort) {
 		return
 	}
 	p.challenged = now
-	s.send(sealChallenge, to, p.nonce)
+	s.send(sealChallenge, node.Packet{Link: p.link, Addr: to, Data: p.nonce})
 }
 
 func (s *Signed) respond(p *peer, to netip.AddrPort, nonce []byte) {
-	s.send(sealResponse, to, nonce)
+	s.send(sealResponse, node.Packet{Link: p.link, Addr: to, Data: nonce})
 	if p.answered {
 		return
 	}
@@ -214,7 +217,7 @@ func (s *Signed) respond(p *peer, to netip.AddrPort, nonce []byte) {
 		isItsBroadcast := s.Accepts(addr) && s.Local(addr) == s.Local(to)
 		for _, sent := range other.backlog {
 			if (other == p || isItsBroadcast) && time.Since(sent.at) < backlogLife {
-				s.send(sealData, to, sent.bytes)
+				s.send(sealData, node.Packet{Link: p.link, Addr: to, Data: sent.bytes})
 			}
 		}
 	}

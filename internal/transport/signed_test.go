@@ -39,7 +39,8 @@ func (e *end) Accepts(to netip.AddrPort) bool      { return to == e.addr }
 func (e *end) Flush()                              {}
 func (e *end) Counters() []node.Counter            { return nil }
 
-func (e *end) Send(to netip.AddrPort, datagram []byte) {
+func (e *end) Send(p node.Packet) {
+	to, datagram := p.Addr, p.Data
 	e.wire.flying = append(e.wire.flying, flight{e.addr, to, bytes.Clone(datagram)})
 }
 
@@ -63,14 +64,14 @@ func (w *wire) run(flights ...flight) {
 		f := w.flying[0]
 		w.flown = append(w.flown, f)
 		e := w.ends[f.to]
-		for _, d := range e.signed.filter([]node.Datagram{{From: f.from, Data: f.data}}) {
+		for _, d := range e.signed.filter([]node.Packet{{Addr: f.from, Data: f.data}}) {
 			e.got = append(e.got, string(d.Data))
 		}
 	}
 }
 
 func (e *end) tell(other *end, text string) {
-	e.signed.Send(other.addr, []byte(text))
+	e.signed.Send(node.Packet{Addr: other.addr, Data: []byte(text)})
 	e.wire.run()
 }
 
@@ -116,7 +117,7 @@ func TestWhatIsNotOursIsDroppedCountedAndLoggedOnce(t *testing.T) {
 	Equal(t, len(b.warnings), 3)
 	Contains(t, fmt.Sprint(b.warnings), "from 10.0.0.4: they are signed with a key that is not in our key file")
 
-	a.signed.Send(b.addr, []byte("whole"))
+	a.signed.Send(node.Packet{Addr: b.addr, Data: []byte("whole")})
 	whole := w.flying[0]
 	w.flying = nil
 	for i := range whole.data {

@@ -43,7 +43,7 @@ func ListenUDP(addr netip.AddrPort, warn func(error)) (*UDP, error) {
 }
 
 // Serve implements node.Transport.
-func (u *UDP) Serve(receive func([]node.Datagram)) error {
+func (u *UDP) Serve(receive func([]node.Packet)) error {
 	if err := u.serve(receive); !errors.Is(err, net.ErrClosed) {
 		return fmt.Errorf("receiving on %s: %w", u.local, err)
 	}

@@ -66,11 +66,11 @@ func (v *vector) call(trap, fd uintptr, first, end int) (int, syscall.Errno) {
 	}
 }
 
-func (u *UDP) serve(receive func([]node.Datagram)) error {
+func (u *UDP) serve(receive func([]node.Packet)) error {
 	var control *net.UDPConn
 	var reading sync.WaitGroup
 	tried := false
-	err := readBatches(u.conn, func(batch []node.Datagram) {
+	err := readBatches(u.conn, func(batch []node.Packet) {
 		if len(batch) == maxBatch && !tried && backlogged(u.outbox.raw) {
 			var err error
 			tried = true
@@ -89,7 +89,7 @@ func (u *UDP) serve(receive func([]node.Datagram)) error {
 	return err
 }
 
-func readBatches(conn *net.UDPConn, receive func([]node.Datagram)) error {
+func readBatches(conn *net.UDPConn, receive func([]node.Packet)) error {
 	raw, err := conn.SyscallConn()
 	if err != nil {
 		return err
@@ -97,7 +97,7 @@ func readBatches(conn *net.UDPConn, receive func([]node.Datagram)) error {
 	var (
 		inbox   vector
 		buffers [][]byte
-		batch   [maxBatch]node.Datagram
+		batch   [maxBatch]node.Packet
 		count   int
 		errno   syscall.Errno
 	)
@@ -119,7 +119,7 @@ func readBatches(conn *net.UDPConn, receive func([]node.Datagram)) error {
 			return errno
 		}
 		for i := range count {
-			batch[i] = node.Datagram{From: inbox.addr(i), Data: buffers[i][:inbox.headers[i].size]}
+			batch[i] = node.Packet{Addr: inbox.addr(i), Data: buffers[i][:inbox.headers[i].size]}
 		}
 		receive(batch[:count])
 	}
@@ -139,15 +139,15 @@ func (o *outbox) open(conn *net.UDPConn) (err error) {
 }
 
 // Send implements node.Transport.
-func (u *UDP) Send(to netip.AddrPort, datagram []byte) {
+func (u *UDP) Send(p node.Packet) {
 	o := &u.outbox
 	if o.count == maxBatch || len(o.bytes) > MaxDatagram {
 		u.Flush()
 	}
 	// If append moves the bytes, earlier messages still point to the old copy.
-	o.bytes = append(o.bytes, datagram...)
-	o.setBuffer(o.count, o.bytes[len(o.bytes)-len(datagram):])
-	o.setAddr(o.count, to)
+	o.bytes = append(o.bytes, p.Data...)
+	o.setBuffer(o.count, o.bytes[len(o.bytes)-len(p.Data):])
+	o.setAddr(o.count, p.Addr)
 	o.count++
 }
 

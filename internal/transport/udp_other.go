@@ -14,23 +14,23 @@ type outbox struct{}
 
 func (*outbox) open(*net.UDPConn) error { return nil }
 
-func (u *UDP) serve(receive func([]node.Datagram)) error {
+func (u *UDP) serve(receive func([]node.Packet)) error {
 	buffer := make([]byte, MaxDatagram)
-	batch := make([]node.Datagram, 1)
+	batch := make([]node.Packet, 1)
 	for {
 		size, from, err := u.conn.ReadFromUDPAddrPort(buffer)
 		if err != nil {
 			return err
 		}
-		batch[0] = node.Datagram{From: netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), Data: buffer[:size]}
+		batch[0] = node.Packet{Addr: netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), Data: buffer[:size]}
 		receive(batch)
 	}
 }
 
 // Send implements node.Transport.
-func (u *UDP) Send(to netip.AddrPort, datagram []byte) {
-	if _, err := u.conn.WriteToUDPAddrPort(datagram, to); err != nil {
-		u.sendFailed(to, err)
+func (u *UDP) Send(p node.Packet) {
+	if _, err := u.conn.WriteToUDPAddrPort(p.Data, p.Addr); err != nil {
+		u.sendFailed(p.Addr, err)
 	}
 }
 

@@ -24,12 +24,12 @@ func listen(t *testing.T, warn func(error)) (*UDP, netip.AddrPort) {
 }
 
 // inbox serves a transport, and returns what it receives.
-func inbox(t *testing.T, carrier node.Transport) <-chan node.Datagram {
-	received := make(chan node.Datagram, 1000)
+func inbox(t *testing.T, carrier node.Transport) <-chan node.Packet {
+	received := make(chan node.Packet, 1000)
 	go func() {
-		if err := carrier.Serve(func(batch []node.Datagram) {
+		if err := carrier.Serve(func(batch []node.Packet) {
 			for _, d := range batch {
-				received <- node.Datagram{From: d.From, Data: []byte(string(d.Data))}
+				received <- node.Packet{Addr: d.Addr, Data: []byte(string(d.Data))}
 			}
 		}); err != nil {
 			t.Error(err)
@@ -49,14 +49,14 @@ func TestBatchesArriveWholeAndInOrderPastAFailedSend(t *testing.T) {
 	texts[50] = strings.Repeat("y", MaxDatagram)
 	for i, text := range texts {
 		if i == 10 {
-			sender.Send(to, make([]byte, MaxDatagram+1))
+			sender.Send(node.Packet{Addr: to, Data: make([]byte, MaxDatagram+1)})
 		}
-		sender.Send(to, []byte(text))
+		sender.Send(node.Packet{Addr: to, Data: []byte(text)})
 	}
 	sender.Flush()
 	received := inbox(t, receiver)
 	for _, text := range texts {
-		Equal(t, <-received, node.Datagram{From: from, Data: []byte(text)})
+		Equal(t, <-received, node.Packet{Addr: from, Data: []byte(text)})
 	}
 	Equal(t, len(warnings), 1)
 	Equal(t, sender.Counters()[0].Value, 1)

@@ -3,7 +3,9 @@ package words
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 
 	"udprip/internal/display"
 )
@@ -23,4 +25,27 @@ func Port(word string) (uint16, error) {
 		return 0, fmt.Errorf("%s is not a port from 1 to 65535", display.Quote(word))
 	}
 	return uint16(port), nil
+}
+
+// Share reads a part of the whole, as 0.1 or 10%.
+func Share(word string) (float64, error) {
+	number, percent := strings.CutSuffix(word, "%")
+	value, ok := Decimal(number)
+	if percent {
+		value /= 100
+	}
+	if !ok || value > 1 {
+		return 0, fmt.Errorf("%s is not a share from 0 to 1, such as 0.1 or 10%%", display.Quote(word))
+	}
+	return value, nil
+}
+
+// OneOf returns a reader of one of the choices, in any case.
+func OneOf(choices []string) func(string) (string, error) {
+	return func(word string) (string, error) {
+		if i := slices.IndexFunc(choices, func(choice string) bool { return strings.EqualFold(choice, word) }); i >= 0 {
+			return choices[i], nil
+		}
+		return "", fmt.Errorf("%s is not %s", display.Quote(word), strings.Join(choices, " or "))
+	}
 }

@@ -97,7 +97,7 @@ func (s *Socket) join(index int) error {
 }
 
 // Serve implements node.Transport.
-func (s *Socket) Serve(receive func([]node.Datagram)) error {
+func (s *Socket) Serve(receive func([]node.Packet)) error {
 	data, info := make([]byte, 1<<16), make([]byte, unix.CmsgSpace(unix.SizeofInet4Pktinfo))
 	for {
 		size, _, _, from, err := s.conn.ReadMsgUDPAddrPort(data, info)
@@ -112,25 +112,25 @@ func (s *Socket) Serve(receive func([]node.Datagram)) error {
 		case !found || subnet.Index != arrival:
 			s.offSubnet.Add(1)
 		default:
-			receive([]node.Datagram{{From: from, Data: data[:size]}})
+			receive([]node.Packet{{Link: node.Link(arrival), Addr: from, Data: data[:size]}})
 		}
 	}
 }
 
 // Send implements node.Transport.
-func (s *Socket) Send(to netip.AddrPort, datagram []byte) {
-	subnet, found := s.subnets.Load().Find(to.Addr())
+func (s *Socket) Send(p node.Packet) {
+	subnet, found := s.subnets.Load().Find(p.Addr.Addr())
 	if !found {
 		return
 	}
-	address := &unix.SockaddrInet4{Addr: to.Addr().As4(), Port: int(to.Port())}
-	if s.protocol.Group.IsValid() && to == netip.AddrPortFrom(subnet.Everyone(), s.protocol.Port) {
+	address := &unix.SockaddrInet4{Addr: p.Addr.Addr().As4(), Port: int(p.Addr.Port())}
+	if s.protocol.Group.IsValid() && p.Addr == netip.AddrPortFrom(subnet.Everyone(), s.protocol.Port) {
 		address.Addr = s.protocol.Group.As4()
 	}
 	info := unix.PktInfo4(&unix.Inet4Pktinfo{Ifindex: int32(subnet.Index), Spec_dst: subnet.Addr.Addr().As4()})
-	if err := transport.WithDescriptor(s.raw, func(fd int) error { return unix.Sendmsg(fd, datagram, info, address, unix.MSG_DONTWAIT) }); err != nil {
+	if err := transport.WithDescriptor(s.raw, func(fd int) error { return unix.Sendmsg(fd, p.Data, info, address, unix.MSG_DONTWAIT) }); err != nil {
 		if s.failed.Add(1); !linkIsGone(err) {
-			s.warn(fmt.Errorf("cannot send to %s on %s: %w", to.Addr(), subnet.Interface, err))
+			s.warn(fmt.Errorf("cannot send to %s on %s: %w", p.Addr.Addr(), subnet.Interface, err))
 		}
 	}
 }

@@ -1,4 +1,5 @@
-package transport
+// Package redis carries datagrams over the channels of a Redis server.
+package redis
 
 import (
 	"bytes"
@@ -14,7 +15,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/redis/go-redis/v9"
+	goredis "github.com/redis/go-redis/v9"
 	"github.com/redis/go-redis/v9/logging"
 
 	"udprip/internal/node"
@@ -40,9 +41,9 @@ func Channel(name string) netip.AddrPort {
 	return netip.AddrPortFrom(netip.IPv6Unspecified().WithZone(name), 0)
 }
 
-// Redis carries datagrams over publish and subscribe. It cannot tell who sent one.
-type Redis struct {
-	client             *redis.Client
+// Transport carries datagrams over publish and subscribe. It cannot tell who sent one.
+type Transport struct {
+	client             *goredis.Client
 	channel            string
 	log                func(error)
 	outbox             chan publication
@@ -59,19 +60,19 @@ type publication struct {
 	at      time.Time
 }
 
-// NewRedis returns a transport that connects when it is served, and tells log
+// New returns a transport that connects when it is served, and tells log
 // when it loses and regains the server.
-func NewRedis(options *redis.Options, channel string, log func(error)) *Redis {
+func New(options *goredis.Options, channel string, log func(error)) *Transport {
 	silenceLibrary()
 	options.MaxRetries, options.DialerRetries, options.DisableIdentity = -1, 1, true
-	r := &Redis{client: redis.NewClient(options), channel: channel, log: log, outbox: make(chan publication, redisQueue)}
+	r := &Transport{client: goredis.NewClient(options), channel: channel, log: log, outbox: make(chan publication, redisQueue)}
 	r.refusals = map[string]causes{}
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	return r
 }
 
 // Serve implements node.Transport.
-func (r *Redis) Serve(receive func([]node.Datagram)) error {
+func (r *Transport) Serve(receive func([]node.Packet)) error {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -86,7 +87,7 @@ func (r *Redis) Serve(receive func([]node.Datagram)) error {
 	return nil
 }
 
-func (r *Redis) stayConnected(receive func([]node.Datagram)) {
+func (r *Transport) stayConnected(receive func([]node.Packet)) {
 	server, pause, outage := r.client.Options().Addr, backOffShortest, causes{}
 	for {
 		err := r.session(receive, func() {
@@ -110,12 +111,12 @@ func (r *Redis) stayConnected(receive func([]node.Datagram)) {
 	}
 }
 
-func (r *Redis) explainOutage(server string, cause error) error {
+func (r *Transport) explainOutage(server string, cause error) error {
 	const lost = "no connection to Redis at %s: %w; trying again"
 	switch {
-	case redis.IsPermissionError(cause):
+	case goredis.IsPermissionError(cause):
 		return fmt.Errorf("cannot subscribe to %q at %s: %w; trying again", r.channel, server, cause)
-	case redis.IsAuthError(cause):
+	case goredis.IsAuthError(cause):
 		return fmt.Errorf(lost+", but check the password in REDIS_PASSWORD, --redis or the names file", server, cause)
 	}
 	return fmt.Errorf(lost, server, cause)
@@ -149,7 +150,7 @@ func rootCause(err error) error {
 
 // session subscribes, and only then publishes: an answer must not come before we
 // listen. It returns why it ended.
-func (r *Redis) session(receive func([]node.Datagram), subscribed func()) error {
+func (r *Transport) session(receive func([]node.Packet), subscribed func()) error {
 	ctx, cancel := context.WithCancel(r.ctx)
 	var running sync.WaitGroup
 	defer running.Wait()
@@ -171,9 +172,9 @@ func (r *Redis) session(receive func([]node.Datagram), subscribed func()) error 
 			return err
 		}
 		switch reply := reply.(type) {
-		case *redis.Message:
-			receive([]node.Datagram{{Data: []byte(reply.Payload)}})
-		case *redis.Subscription:
+		case *goredis.Message:
+			receive([]node.Packet{{Data: []byte(reply.Payload)}})
+		case *goredis.Subscription:
 			if !publishing {
 				publishing = true
 				subscribed()
@@ -183,7 +184,7 @@ func (r *Redis) session(receive func([]node.Datagram), subscribed func()) error 
 	}
 }
 
-func (r *Redis) publish(ctx context.Context) {
+func (r *Transport) publish(ctx context.Context) {
 	for {
 		select {
 		case first := <-r.outbox:
@@ -197,7 +198,7 @@ func (r *Redis) publish(ctx context.Context) {
 	}
 }
 
-func (r *Redis) publishQueued(p publication) {
+func (r *Transport) publishQueued(p publication) {
 	ctx, pipeline := context.Background(), r.client.Pipeline()
 	var channels []string
 	for waiting := len(r.outbox); ; waiting, p = waiting-1, <-r.outbox {
@@ -217,7 +218,7 @@ func (r *Redis) publishQueued(p publication) {
 	}
 }
 
-func (r *Redis) notePublished(channel string, err error) {
+func (r *Transport) notePublished(channel string, err error) {
 	if err == nil {
 		delete(r.refusals, channel)
 		return
@@ -236,30 +237,30 @@ func (r *Redis) notePublished(channel string, err error) {
 }
 
 // Send implements node.Transport.
-func (r *Redis) Send(to netip.AddrPort, datagram []byte) {
+func (r *Transport) Send(p node.Packet) {
 	select {
-	case r.outbox <- publication{to.Addr().Zone(), bytes.Clone(datagram), time.Now()}:
+	case r.outbox <- publication{p.Addr.Addr().Zone(), bytes.Clone(p.Data), time.Now()}:
 	default:
 		r.failed.Add(1)
 	}
 }
 
 // Flush implements node.Transport.
-func (*Redis) Flush() {}
+func (*Transport) Flush() {}
 
-// Local implements Addressed.
-func (r *Redis) Local(netip.AddrPort) netip.AddrPort { return Channel(r.channel) }
+// Local implements transport.Addressed.
+func (r *Transport) Local(netip.AddrPort) netip.AddrPort { return Channel(r.channel) }
 
-// Accepts implements Addressed.
-func (r *Redis) Accepts(to netip.AddrPort) bool { return to == Channel(r.channel) }
+// Accepts implements transport.Addressed.
+func (r *Transport) Accepts(to netip.AddrPort) bool { return to == Channel(r.channel) }
 
 // Counters implements node.Transport.
-func (r *Redis) Counters() []node.Counter {
+func (r *Transport) Counters() []node.Counter {
 	return []node.Counter{{Name: "send_errors", Value: r.failed.Load()}, {Name: "reconnects", Value: r.reconnects.Load()}}
 }
 
 // Close implements node.Transport.
-func (r *Redis) Close() error {
+func (r *Transport) Close() error {
 	r.stop()
 	return nil
 }

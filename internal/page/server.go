@@ -1,5 +1,4 @@
-// Package web serves a live page of a lab.
-package web
+package page
 
 import (
 	"cmp"
@@ -33,7 +32,7 @@ const (
 	commandTime = time.Minute
 )
 
-//go:embed page
+//go:embed static
 var files embed.FS
 
 // Server is the page of one lab.
@@ -85,12 +84,12 @@ func newServer(host string, bound *net.TCPAddr) *Server {
 }
 
 // Serve serves until ctx ends. It tells log of each command that a page runs.
-func (s *Server) Serve(ctx context.Context, l *lab.Lab, log func(string)) error {
-	page, _ := fs.Sub(files, "page")
+func (s *Server) Serve(ctx context.Context, p *Page, log func(string)) error {
+	static, _ := fs.Sub(files, "static")
 	mux := http.NewServeMux()
-	mux.Handle("GET /", http.FileServerFS(page))
-	mux.Handle("GET /events", events{l, make(chan struct{}, maxViewers)})
-	mux.Handle("POST /command", commands{l, log})
+	mux.Handle("GET /", http.FileServerFS(static))
+	mux.Handle("GET /events", events{p, make(chan struct{}, maxViewers)})
+	mux.Handle("POST /command", commands{p.lab, log})
 	s.guard.next = mux
 	server := &http.Server{
 		Handler: s.guard, ReadHeaderTimeout: patience, IdleTimeout: patience, MaxHeaderBytes: 64 << 10,

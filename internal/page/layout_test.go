@@ -1,4 +1,4 @@
-package scene
+package page
 
 import (
 	"encoding/xml"
@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"udprip/internal/lab"
 	. "udprip/internal/testkit"
 	"udprip/internal/topology"
 )
@@ -40,8 +41,8 @@ func TestNamesStayTextInPictures(t *testing.T) {
 	const name = `<b>R&D "\N"` + "\x01\xff"
 	p := Picture{
 		Network{Name: "</title>", Routers: []Router{{name, 0, 0}, {"B", 200, 0}}},
-		Wiring{States: []string{"running", "killed"}, Links: []Link{{0, 1, "1", "2", "down"}}},
-		&Routes{1, []Entry{{Cost: "1", Via: []int32{1}, Should: "none"}, {}}},
+		lab.Wiring{States: []lab.State{"running", "killed"}, Links: []lab.Link{{A: 0, B: 1, Weight: "1", Back: "2", State: "down"}}},
+		&lab.Routes{Router: 1, Entries: []lab.Entry{{Cost: "1", Via: []int32{1}, Should: "none"}, {}}},
 	}
 	var svg struct {
 		Texts []string `xml:"g>text"`

@@ -1,43 +1,32 @@
-// Package scene is a lab as it is seen: where its routers stand, what they know,
-// and pictures of that. Routers are indexes here, and times are seconds.
-package scene
+package lab
 
-// Network is what stays the same while a lab runs.
-type Network struct {
-	Name     string `json:"name"`
-	Protocol string `json:"protocol"`
-	// Delay is the mean time across a link, or zero on sockets.
-	Delay   float64  `json:"delay"`
-	Routers []Router `json:"routers"`
+// In a View, routers are indexes, and times are seconds.
+
+// View is what a page shows. A part that was not chosen is nil.
+type View struct {
+	Wiring        Wiring
+	Status        Status
+	Table, Toward *Routes
+	// Neighbors is also nil while a command runs.
+	Neighbors []Neighbor
+	Changes   []Change
+	Flights   []Flight
+	Trace     Trace
 }
 
-// Router has a place in pixels, with Y growing downward.
-type Router struct {
-	Name string  `json:"name"`
-	X    float64 `json:"x"`
-	Y    float64 `json:"y"`
-}
-
-// Wiring is the state of each router ("running", "killed" or "outside") and link.
+// Wiring is the state of each router and link.
 type Wiring struct {
-	States []string `json:"states"`
-	Links  []Link   `json:"links"`
+	States []State `json:"states"`
+	Links  []Link  `json:"links"`
 }
 
-// Link is "up", "cut" or "down". Weight is from A to B.
+// Link has its Weight from A to B.
 type Link struct {
-	A      int    `json:"a"`
-	B      int    `json:"b"`
-	Weight string `json:"weight"`
-	Back   string `json:"back"`
-	State  string `json:"state"`
-}
-
-func (l Link) label() string {
-	if l.Weight == l.Back {
-		return l.Weight
-	}
-	return l.Weight + " / " + l.Back
+	A      int           `json:"a"`
+	B      int           `json:"b"`
+	Weight string        `json:"weight"`
+	Back   string        `json:"back"`
+	State  LinkCondition `json:"state"`
 }
 
 // Entry is one router's route to one destination.

@@ -1,4 +1,4 @@
-package web
+package page
 
 import (
 	"bytes"
@@ -7,8 +7,6 @@ import (
 	"net/http"
 	"strconv"
 	"time"
-
-	"udprip/internal/lab"
 )
 
 const frameGap = 60 * time.Millisecond
@@ -16,7 +14,7 @@ const frameGap = 60 * time.Millisecond
 // events streams the lab's state. Nothing is queued for a browser: it gets the
 // present whenever it has taken the last frame.
 type events struct {
-	lab   *lab.Lab
+	*Page
 	seats chan struct{}
 }
 
@@ -36,7 +34,7 @@ func (e events) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", "text/event-stream")
 	control, sent := http.NewResponseController(w), frame{}
-	for next := (frame{"network": marshal(e.lab.Network())}); ; clear(next) {
+	for next := (frame{"network": marshal(e.network())}); ; clear(next) {
 		began := time.Now()
 		v := e.lab.Look(chosen("router"), chosen("destination"))
 		next["wiring"], next["status"], next["table"], next["toward"] = marshal(v.Wiring), marshal(v.Status), marshal(v.Table), marshal(v.Toward)

@@ -1,4 +1,4 @@
-package scene
+package page
 
 import (
 	"encoding/xml"
@@ -84,11 +84,11 @@ func between(a, b r2.Vec, share float64) r2.Vec { return r2.Add(a, r2.Scale(shar
 func (p Picture) SVG() string {
 	c := &canvas{taken: map[[2]int]int{}}
 	for _, l := range p.Links {
-		c.link(p.Routers[l.A].place(), p.Routers[l.B].place(), l.State)
+		c.link(p.Routers[l.A].place(), p.Routers[l.B].place(), string(l.State))
 	}
 	for i, r := range p.Routers {
 		for _, hop := range p.entry(i).Via {
-			c.arrow(r.place(), p.Routers[hop].place(), p.entry(i).colorOf(hop))
+			c.arrow(r.place(), p.Routers[hop].place(), colorOf(p.entry(i), hop))
 		}
 	}
 	for i := range p.Routers {
@@ -106,9 +106,9 @@ func (p Picture) SVG() string {
 	for _, l := range p.Links {
 		a, b := p.Routers[l.A].place(), p.Routers[l.B].place()
 		if l.State != "up" {
-			c.label(between(a, b, 0.5), "× "+l.State, 12, alarm)
-		} else if at, hidden := c.freest(halfOf(l.label(), 11), between(a, b, 0.5), between(a, b, 0.4), between(a, b, 0.6)); hidden < bySolid {
-			c.label(at, l.label(), 11, faint)
+			c.label(between(a, b, 0.5), "× "+string(l.State), 12, alarm)
+		} else if at, hidden := c.freest(halfOf(labelOf(l), 11), between(a, b, 0.5), between(a, b, 0.4), between(a, b, 0.6)); hidden < bySolid {
+			c.label(at, labelOf(l), 11, faint)
 		}
 	}
 	title := display.Escape(p.title())

@@ -1,4 +1,4 @@
-package scene
+package page
 
 import (
 	"fmt"
@@ -6,14 +6,15 @@ import (
 	"strings"
 
 	"udprip/internal/display"
+	"udprip/internal/lab"
 )
 
 // Picture is one moment of a lab.
 type Picture struct {
 	Network
-	Wiring
+	lab.Wiring
 	// Toward, if set, is drawn as arrows.
-	Toward *Routes
+	Toward *lab.Routes
 }
 
 const (
@@ -33,9 +34,9 @@ func (p Picture) title() string {
 	return fmt.Sprintf("%s: next hops and costs toward %s", p.Name, p.Routers[p.Toward.Router].Name)
 }
 
-func (p Picture) entry(router int) Entry {
+func (p Picture) entry(router int) lab.Entry {
 	if p.Toward == nil {
-		return Entry{}
+		return lab.Entry{}
 	}
 	return p.Toward.Entries[router]
 }
@@ -50,7 +51,7 @@ func (p Picture) caption(router int) string {
 	}
 	switch {
 	case p.States[router] != "running":
-		text += " (" + p.States[router] + ")"
+		text += " (" + string(p.States[router]) + ")"
 	case len(e.Looping) > 0:
 		text += " (loop)"
 	case e.Should != "":
@@ -59,7 +60,7 @@ func (p Picture) caption(router int) string {
 	return text
 }
 
-func (e Entry) colorOf(hop int32) string {
+func colorOf(e lab.Entry, hop int32) string {
 	switch {
 	case slices.Contains(e.Looping, hop):
 		return alarm
@@ -85,13 +86,13 @@ func (p Picture) DOT() string {
 		b.WriteString("]\n")
 	}
 	for _, l := range p.Links {
-		label, style, direction, color := l.label(), "solid", 0, wire
+		label, style, direction, color := labelOf(l), "solid", 0, wire
 		if l.State != "up" {
-			label, style = label+" ("+l.State+")", "dashed"
+			label, style = label+" ("+string(l.State)+")", "dashed"
 		}
 		for bit, ends := range [][2]int{{l.A, l.B}, {l.B, l.A}} {
 			if e := p.entry(ends[0]); slices.Contains(e.Via, int32(ends[1])) {
-				direction, color = direction|1<<bit, e.colorOf(int32(ends[1]))
+				direction, color = direction|1<<bit, colorOf(e, int32(ends[1]))
 			}
 		}
 		cost, back := l.Weight, l.Back
@@ -104,4 +105,11 @@ func (p Picture) DOT() string {
 			l.A, l.B, label, style, []string{"none", "forward", "back", "both"}[direction], color, cost, back)
 	}
 	return b.String() + "}\n"
+}
+
+func labelOf(l lab.Link) string {
+	if l.Weight == l.Back {
+		return l.Weight
+	}
+	return l.Weight + " / " + l.Back
 }

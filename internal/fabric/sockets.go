@@ -1,0 +1,129 @@
+package fabric
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"udprip/internal/node"
+	"udprip/internal/transport"
+)
+
+// Sockets is a Network of UDP sockets on the system clock.
+type Sockets struct {
+	node.SystemClock
+	Links *Links
+	Tap   Tap
+	Keys  []transport.Key
+	// Outside lists the stations that someone else's programs have. Faults on the
+	// way from those apply where a datagram arrives, and all others where it leaves.
+	Outside []int
+}
+
+// socket is a Port, and the protocol as its node sees it.
+type socket struct {
+	node.Protocol
+	network *Sockets
+	station int
+	carrier transport.Addressed
+	random  *rand.Rand
+	running atomic.Pointer[node.Node]
+}
+
+// Open implements Network.
+func (s *Sockets) Open(station int, warn func(error)) (Port, error) {
+	udp, err := transport.ListenUDP(s.Links.Addr(station), warn)
+	if err != nil {
+		return nil, err
+	}
+	random := rand.New(rand.NewPCG(rand.Uint64(), 0))
+	return socketPort{&socket{network: s, station: station, carrier: transport.SignIfKeyed(udp, s.Keys, warn), random: random}}, nil
+}
+
+func (s *socket) send(p node.Packet) {
+	d := Datagram{From: s.station, To: s.network.Links.receiver(p), Data: p.Data}
+	d.Delay, d.Lost = s.network.Links.Fault(d.From, d.To).fate(s.random)
+	s.network.Tap.Sent(&d)
+	if !d.Lost {
+		s.after(d.Delay, p, func(_ time.Time, p node.Packet) { s.carrier.Send(p) })
+	}
+}
+
+// after passes a packet on at once, or a copy of it when the delay is over.
+func (s *socket) after(delay time.Duration, p node.Packet, pass func(time.Time, node.Packet)) {
+	if delay == 0 {
+		pass(time.Now(), p)
+		return
+	}
+	p.Data = bytes.Clone(p.Data)
+	time.AfterFunc(delay, func() {
+		if running := s.running.Load(); running != nil {
+			running.Do(func(now time.Time) { pass(now, p) })
+		}
+	})
+}
+
+func (s *socket) Receive(now time.Time, p node.Packet) {
+	fault, fromOutside := s.faultFrom(p.Addr.Addr())
+	switch {
+	case fault.Cut:
+	case !fromOutside:
+		s.Protocol.Receive(now, p)
+	default:
+		if delay, lost := fault.fate(s.random); !lost {
+			s.after(delay, p, s.Protocol.Receive)
+		}
+	}
+}
+
+// faultFrom takes an unknown address for a router outside the lab, which may send
+// from an unbound socket.
+func (s *socket) faultFrom(addr netip.Addr) (fault Fault, fromOutside bool) {
+	links, outside := s.network.Links, s.network.Outside
+	if from := links.Station(addr); from != Nobody {
+		return links.Fault(from, s.station), slices.Contains(outside, from)
+	}
+	for _, from := range outside {
+		if fault = links.Fault(from, s.station); fault != links.usual {
+			break
+		}
+	}
+	return fault, true
+}
+
+// socketPort is apart from socket, since a Port and a Protocol both have a Close.
+type socketPort struct{ socket *socket }
+
+func (p socketPort) Outlet() node.Outlet {
+	s, network := p.socket, p.socket.network
+	return node.Outlet{
+		Send:   s.send,
+		Notify: func(e node.Event) { network.Tap.Notify(s.station, e) },
+		Changed: func(c *node.Change) {
+			if change := network.Links.between(s.station, c, nil); change.Dest != Nobody {
+				network.Tap.Changed(&change)
+			}
+		},
+	}
+}
+
+func (p socketPort) Start(protocol node.Protocol) {
+	p.socket.Protocol = protocol
+	p.socket.running.Store(node.Start(p.socket, p.socket.carrier))
+}
+
+func (p socketPort) Do(f func(now time.Time)) { p.socket.running.Load().Do(f) }
+
+func (p socketPort) Counters() []node.Counter { return p.socket.carrier.Counters() }
+
+func (p socketPort) Close() error { return p.socket.running.Load().Close() }
+
+func (p socketPort) Kill() error {
+	if running := p.socket.running.Load(); running != nil {
+		return running.Kill()
+	}
+	return p.socket.carrier.Close()
+}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package lab
+
+func addressSpace() uint64 { return 0 }
