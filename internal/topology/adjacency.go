@@ -17,7 +17,7 @@ type adjacency struct{ weighted bool }
 
 // cutHead returns a line's router and the rest, and whether a colon or an arrow parts them.
 func cutHead(text string) (head, rest string, marked bool) {
-	for _, mark := range []string{"->", "=>", "→", ":", "="} {
+	for _, mark := range []string{"->", "=>", "→", "|", ":", "="} {
 		before, after, found := strings.Cut(text, mark)
 		if names, _ := appendWords(nil, before, ",;"); found && len(names) == 1 {
 			return names[0], after, true

@@ -18,9 +18,9 @@ var (
 	endWords  = strings.Fields("node router end endpoint name vertex host site city switch device no nodo knoten noeud sommet roteador vertice узел 节点")
 	backWords = strings.Fields("back reverse return")
 	// idleWords name what is never a cost, unless the user says so.
-	idleWords = strings.Fields("id index unnamed key label type kind note comment color year port interface status loss reliability " +
-		"capacity cap bandwidth bw speed rate throughput mbps gbps kbps capacidad capacidade capacite kapazitat bandbreite banda bande debit velocidad velocidade 带宽")
-	letterPairs = []string{"u v", "i j", "s t", "s d", "a b", "x y", "n 1 n 2", "v 1 v 2"}
+	idleWords     = append(strings.Fields("id index unnamed key label type kind note comment color year port interface status loss reliability"), capacityWords...)
+	capacityWords = strings.Fields("capacity cap bandwidth bw speed rate throughput mbps gbps kbps capacidad capacidade capacite kapazitat bandbreite banda bande debit velocidad velocidade 带宽")
+	letterPairs   = []string{"u v", "i j", "s t", "s d", "a b", "x y", "n 1 n 2", "v 1 v 2"}
 )
 
 func hasWord(name string, list []string) bool {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -64,7 +65,7 @@ func TestRowsAsPeopleWriteThem(t *testing.T) {
 		},
 		"P-Q=1 Q-R=1": {
 			"P <-> Q\nQ <-> R", "P-Q\nQ-R", "P Q {}\nQ R {}", "P,Q,\nQ,R,", "u,v\nP,Q\nQ,R", "Alku,Loppu\nP,Q\nQ,R", "id,from,to,bandwidth\n1,P,Q,100\n2,Q,R,10",
-			"P: Q\nQ: P R\nR: Q", "Q: P, R", "Q -> P, R\nP -> Q\nR -> Q", "Q P R\nP\nR", "3 2\nP Q\nQ R",
+			"P: Q\nQ: P R\nR: Q", "from,to,bandwidth_value\nP,Q,9\nQ,R,9", "P | Q:1, P:0\nQ | P:1, R:1\nR | Q:1", "Q: P, R", "Q -> P, R\nP -> Q\nR -> Q", "Q P R\nP\nR", "3 2\nP Q\nQ R",
 		},
 		"0-1=4 1-2=5": {
 			"0 4 0\n4 0 5\n0 5 0", "3\n0,4,99,\n4,0,5,\n99,5,0,", "3 3\n0 4 1e9\n4 0 5\n1e9 5 0", ",0,1,2\n0,0.0,4.0,0.0\n1,4.0,0.0,5.0\n2,0.0,5.0,0.0", "{0, 4, 0},\n{4, 0, 5},\n{0, 5, 0}",
@@ -291,6 +292,21 @@ func BenchmarkRepeatedRow(b *testing.B) {
 					Must(b, err)
 				}
 			})
+		}
+	}
+}
+
+func TestTheManualsExamplesAreReadInTheirFormats(t *testing.T) {
+	page, err := os.ReadFile("../../docs/topologies.md")
+	Must(t, err)
+	Contains(t, string(page), Formats()...)
+	examples := regexp.MustCompile("(?s)### `[^\n]*?([a-z-]*)`\n\n```\\w+\n(.*?)```").FindAllStringSubmatch(string(page), -1)
+	Equal(t, len(examples), len(fileFormats)-1) // Two kinds of adjacency list share one.
+	for _, example := range examples {
+		for _, format := range []string{"", example[1]} {
+			topology, err := interpretText(example[2], Options{Format: format})
+			Must(t, err)
+			Equal(t, sortedLinks(topology), "A-B=2 B-C=1")
 		}
 	}
 }

@@ -24,6 +24,8 @@ var weightWords = [][]string{
 	{"delay", "latency", "rtt", "ms", "atraso", "retardo", "latencia", "latence", "latenz", "delai", "задержка", "延迟"},
 }
 
+var costWords = slices.Concat(weightWords[:3]...)
+
 // wordsOf splits a column's name into words in lower case and without accents:
 // "linkCost (ms)" has link, cost and ms.
 func wordsOf(name string) []string {
@@ -45,6 +47,9 @@ func wordsOf(name string) []string {
 // weightRank returns the place of a name in weightWords, or -1.
 func weightRank(name string) int {
 	words := wordsOf(name)
+	if hasWord(name, capacityWords) && !hasWord(name, costWords) { // As in "bandwidth_value".
+		return -1
+	}
 	return slices.IndexFunc(weightWords, func(kind []string) bool {
 		return slices.ContainsFunc(words, func(word string) bool {
 			const shortest = 3 // One or two letters count only as the whole name.
