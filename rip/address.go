@@ -69,24 +69,28 @@ func parseIP4(text []byte) ip4 {
 
 // scanIP4 reads the unicast address that text begins with, or returns zeros.
 func scanIP4(text []byte) (ip ip4, size int) {
-	digitAt := func(i int) bool { return i < len(text) && text[i]-'0' <= 9 }
-	for octets := 1; digitAt(size); octets++ {
-		octet := ip4(text[size] - '0')
-		if size++; octet != 0 && digitAt(size) {
-			octet = octet*10 + ip4(text[size]-'0')
-			if size++; digitAt(size) {
-				octet = octet*10 + ip4(text[size]-'0')
-				size++
-			}
-		}
+	for dots := 0; ; dots++ {
+		octet, end := scanOctet(text, size)
 		ip = ip<<8 | octet
-		if octets == 4 && octet <= 255 && ip.unicast() {
-			return ip, size
+		switch {
+		case end == size || octet > 255:
+		case dots == 3 && ip.unicast():
+			return ip, end
+		case dots < 3 && end < len(text) && text[end] == '.':
+			size = end + 1
+			continue
 		}
-		if octets == 4 || octet > 255 || size == len(text) || text[size] != '.' {
+		return 0, 0
+	}
+}
+
+// scanOctet reads digits until they are too many for an octet. A zero stands alone.
+func scanOctet(text []byte, at int) (octet ip4, end int) {
+	for at < len(text) && text[at]-'0' <= 9 {
+		octet, at = octet*10+ip4(text[at]-'0'), at+1
+		if octet == 0 || octet > 255 {
 			break
 		}
-		size++
 	}
-	return 0, 0
+	return octet, at
 }

@@ -28,6 +28,7 @@ func (g *Gateway) advertiseSoon(now instant, r row) {
 func (g *Gateway) takeChanges(now instant) (changed []slot) {
 	t := &g.table
 	changed, t.changed = t.changed, t.changed[:0]
+	t.preloadSlots(changed)
 	for _, n := range g.neighbors {
 		if n.up && slices.ContainsFunc(changed, func(s slot) bool { return g.isNews(n, t.row(s)) }) {
 			g.owe(now, n)

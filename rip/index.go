@@ -13,11 +13,16 @@ type index struct {
 	salt  ip4    // Keeps a sender from knowing which addresses collide.
 }
 
+// home is the first cell to look in.
+func (x *index) home(dest ip4) int {
+	const golden = 0x9e3779b9 // Spreads consecutive addresses evenly.
+	return int((dest ^ x.salt) * golden >> x.shift)
+}
+
 // cell returns the cell that holds dest, or else the empty one that would.
 func (t *table) cell(dest ip4) *slot {
-	const golden = 0x9e3779b9 // Spreads consecutive addresses evenly.
 	x := &t.index
-	for i := int((dest ^ x.salt) * golden >> x.shift); ; i = (i + 1) & (len(x.cells) - 1) {
+	for i := x.home(dest); ; i = (i + 1) & (len(x.cells) - 1) {
 		if c := &x.cells[i]; *c == 0 || t.route(*c-1).dest == dest {
 			return c
 		}

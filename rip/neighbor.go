@@ -39,6 +39,7 @@ type neighbor struct {
 	addr    netip.AddrPort
 	opening string // How every update to it begins.
 	heard   time.Time
+	overdue instant // An update that comes after this follows a missed one.
 	expires instant
 	// Until formerUntil, updates of the stream formerID are stragglers.
 	formerUntil instant
@@ -122,6 +123,7 @@ func (g *Gateway) newNeighbor(ip ip4) (*neighbor, error) {
 		ip:          ip,
 		addr:        netip.AddrPortFrom(ip.addr(), g.config.Port),
 		column:      g.table.takeColumn(),
+		overdue:     longAgo,
 		formerUntil: longAgo,
 	}
 	i, _ := g.neighborIndex(ip)
@@ -195,11 +197,15 @@ func (g *Gateway) hear(now time.Time, n *neighbor, m *message, why cause) {
 		g.setDeaf(n, false, why)
 	}
 	// A missed update may mean a restart, with an empty table.
-	if now.Sub(n.heard) > g.config.Period*3/2 {
+	if why.now > n.overdue {
 		g.owe(why.now, n)
 	}
-	n.heard = now
+	g.noteHeard(now, n, why)
 	g.keepAlive(why.now, n)
+}
+
+func (g *Gateway) noteHeard(now time.Time, n *neighbor, why cause) {
+	n.heard, n.overdue = now, why.now.add(g.config.Period*3/2)
 }
 
 func (g *Gateway) expireSilent(now instant) {

@@ -22,12 +22,13 @@ func parseUpdate(datagram []byte, m *message) bool {
 	m.offers = append(m.offers, offer{dest: c.address()})
 	c.expect(`":0},"sync":`)
 	m.sync = sync{c.number('['), serials{c.number(','), c.number(',')}, c.number(','), c.number(',')}
-	c.expect(`]`)
+	c.require(c.skipByte(']'))
 	if c.skip(`,"routes":{`) {
-		for more := true; more && !c.failed; more = c.skip(`,`) {
-			m.changes = append(m.changes, c.change())
+		for more := true; more && !c.failed; more = c.skipByte(',') {
+			m.changes = append(m.changes, change{})
+			c.readChange(&m.changes[len(m.changes)-1])
 		}
-		c.expect(`}`)
+		c.require(c.skipByte('}'))
 	}
 	return !c.failed && c.at == len(c.text) && m.sync.valid()
 }
@@ -45,6 +46,14 @@ func (c *cursor) skip(literal string) bool {
 		return false
 	}
 	c.at += len(literal)
+	return true
+}
+
+func (c *cursor) skipByte(literal byte) bool {
+	if c.at == len(c.text) || c.text[c.at] != literal {
+		return false
+	}
+	c.at++
 	return true
 }
 
@@ -81,15 +90,14 @@ func (c *cursor) number(separator byte) uint32 {
 	return uint32(number)
 }
 
-func (c *cursor) change() (read change) {
-	c.expect(`"`)
+func (c *cursor) readChange(read *change) {
+	c.require(c.skipByte('"'))
 	read.dest = c.address()
-	c.expect(`":`)
+	c.require(c.skipByte('"') && c.skipByte(':'))
 	read.cost, read.seq = c.number('['), seqno(c.number(','))
-	if !c.skip(`]`) {
+	if !c.skipByte(']') {
 		read.wanting, read.wants = true, seqno(c.number(','))
-		c.expect(`]`)
+		c.require(c.skipByte(']'))
 	}
 	c.require(read.cost <= CostLimit)
-	return read
 }

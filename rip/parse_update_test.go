@@ -1,6 +1,7 @@
 package rip
 
 import (
+	"net/netip"
 	"strings"
 	"testing"
 
@@ -42,4 +43,23 @@ func TestOurOwnPartsTakeTheFastPath(t *testing.T) {
 	for _, datagram := range r.sent[at(3)] {
 		Equal(t, parseUpdate([]byte(expand(datagram)), new(message)), true)
 	}
+}
+
+// BenchmarkSmallUpdate passes one changed route from a neighbor on to another.
+func BenchmarkSmallUpdate(b *testing.B) {
+	r := amongOurs(b, 2, 3)
+	r.send, r.config.Notify = func(netip.AddrPort, []byte) {}, func(Event) {}
+	x, from := r.neighbors[0].session, netip.AddrPortFrom(at(2), DefaultPort)
+	opening, _, _ := strings.Cut(expand(ownPart("|")), "|")
+	var datagram []byte
+	for b.Loop() {
+		serial := x.received.highest + 1
+		datagram = appendList(append(datagram[:0], opening...), x.peerID, serial, serial, x.id, x.sent)
+		datagram = appendList(append(datagram, `,"routes":{"10.0.0.9":`...), 2+serial%2, serial)
+		datagram = append(datagram, "}}"+loopFreeSpaces...)
+		r.timers.quietUntil = longAgo
+		r.Receive(r.now, from, datagram)
+		r.Tick(r.Deadline())
+	}
+	Equal(b, r.Stats().UpdatesSent >= uint64(b.N), true)
 }

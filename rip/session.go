@@ -117,7 +117,8 @@ func (g *Gateway) setDeaf(n *neighbor, deaf bool, why cause) {
 
 func (g *Gateway) receiveGoodbye(now time.Time, n *neighbor, m *message) {
 	why := cause{g.instantOf(now), ByGoodbye, n.ip}
-	n.dialect, n.heard = loopFree, now
+	n.dialect = loopFree
+	g.noteHeard(now, n, why)
 	n.retire(why.now, m.sync.id)
 	g.lose(n, why)
 }
@@ -155,6 +156,7 @@ func (g *Gateway) receivePart(n *neighbor, m *message, why cause) {
 // applyChanges takes each entry, unless a later part has overtaken it.
 func (g *Gateway) applyChanges(n *neighbor, m *message, why cause) {
 	outOfOrder := len(n.session.received.missing) > 0
+	g.table.preloadChanges(m.changes)
 	for i := range m.changes {
 		c := &m.changes[i]
 		// A withdrawal needs a slot only to keep an earlier part from undoing it.

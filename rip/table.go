@@ -20,6 +20,8 @@ type table struct {
 	reachable int    // How many routes have a next hop.
 	changed   []slot // Since the last updates.
 
+	preloaded uint32 // Keeps the compiler from dropping the reads of preload.go.
+
 	freeSlots   []slot
 	freeColumns []int
 }

@@ -1,9 +1,7 @@
 package jsonwire
 
-import "strconv"
-
-// AppendNumber is strconv.AppendUint, but quicker for the short numbers that
-// most costs and serials are.
+// AppendNumber is strconv.AppendUint in base 10, without its detour through a
+// buffer.
 func AppendNumber(b []byte, n uint32) []byte {
 	digit := func(n uint32) byte { return '0' + byte(n%10) }
 	switch {
@@ -13,8 +11,8 @@ func AppendNumber(b []byte, n uint32) []byte {
 		return append(b, digit(n/10), digit(n))
 	case n < 1000:
 		return append(b, digit(n/100), digit(n/10), digit(n))
-	case n < 10_000:
-		return append(b, digit(n/1000), digit(n/100), digit(n/10), digit(n))
+	case n >= 10_000:
+		b, n = AppendNumber(b, n/10_000), n%10_000
 	}
-	return strconv.AppendUint(b, uint64(n), 10)
+	return append(b, digit(n/1000), digit(n/100), digit(n/10), digit(n))
 }
