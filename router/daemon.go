@@ -11,18 +11,16 @@ import (
 	"github.com/spf13/cobra"
 
 	"udprip/internal/daemon"
-	"udprip/internal/daemon/host"
+	"udprip/internal/daemon/kernel"
 	"udprip/internal/display"
+	"udprip/internal/hopcount"
 )
 
 type daemonOptions struct {
-	id, protocolName, keyFile string
-	interfaces                []host.Interface
+	daemon.Service
+	protocolName, keyFile string
 	// idFirst is whether an argument stood before --interfaces.
-	idFirst         bool
-	protocol        daemon.Protocol
-	timers          daemon.Timers
-	dryRun, verbose bool
+	idFirst bool
 }
 
 func daemonCommand() *cobra.Command {
@@ -46,29 +44,48 @@ func daemonCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.Func("interfaces", "the `list` to route on, apart by spaces; a name alone takes the kernel's addresses", func(word string) error {
-		if len(o.interfaces) == 0 {
+		if len(o.Interfaces) == 0 {
 			o.idFirst = flags.NArg() > 0
 		}
 		return o.addInterface(word)
 	})
 	flags.StringVar(&o.protocolName, "protocol", "measured", "`name` of the wire format: measured or ripv2")
-	flags.Var(interval(&o.timers.Period), "period", "time between updates")
-	flags.Var(interval(&o.timers.Timeout), "timeout", "silence after which an offer or a neighbor is dead")
-	flags.Var(interval(&o.timers.Garbage), "garbage", "time for which a withdrawal is repeated")
-	flags.Var(interval(&o.timers.Probe), "probe", "with measured, time that one loss test takes (one period)")
-	flags.BoolVar(&o.dryRun, "dry-run", false, "print the changes to the kernel's table instead of making them")
-	flags.BoolVarP(&o.verbose, "verbose", "v", false, "log route changes")
+	flags.Var(interval(&o.Timers.Period), "period", "time between updates")
+	flags.Var(interval(&o.Timers.Timeout), "timeout", "silence after which an offer or a neighbor is dead")
+	flags.Var(interval(&o.Timers.Garbage), "garbage", "time for which a withdrawal is repeated")
+	flags.Var(interval(&o.Timers.Probe), "probe", "with measured, time that one loss test takes (one period)")
+	flags.BoolVar(&o.DryRun, "dry-run", false, "print the changes to the kernel's table instead of making them")
+	flags.BoolVarP(&o.Verbose, "verbose", "v", false, "log route changes")
 	keyFileFlag(cmd, &o.keyFile)
 	return cmd
 }
 
+func (o *daemonOptions) run() (err error) {
+	err = o.Check()
+	if err != nil {
+		return err
+	}
+	sh, ctx, stop := openShell()
+	defer sh.Close(ctx)
+	defer stop()
+	o.Keys, err = readKeys(o.keyFile, sh)
+	if err != nil {
+		return err
+	}
+	err = o.Run(ctx, sh, attend)
+	if err != nil {
+		return failure{err}
+	}
+	return nil
+}
+
 func (o *daemonOptions) addInterface(words string) error {
 	for word := range strings.FieldsSeq(words) { // A script may quote the whole list.
-		one, err := host.ParseInterface(word)
+		one, err := kernel.ParseInterface(word)
 		if err != nil {
 			return err
 		}
-		o.interfaces = append(o.interfaces, one)
+		o.Interfaces = append(o.Interfaces, one)
 	}
 	return nil
 }
@@ -76,13 +93,13 @@ func (o *daemonOptions) addInterface(words string) error {
 // readArguments takes the id, and the interfaces after the first.
 func (o *daemonOptions) readArguments(args []string) error {
 	switch {
-	case len(o.interfaces) == 0 || len(args) == 0:
+	case len(o.Interfaces) == 0 || len(args) == 0:
 		return errors.New("needs an id and interfaces, as in: router daemon r1 --interfaces eth0 eth1")
 	case o.idFirst:
-		o.id, args = args[0], args[1:]
+		o.ID, args = args[0], args[1:]
 	default:
-		if o.id, args = args[len(args)-1], args[:len(args)-1]; strings.Contains(o.id, ",") || isInterface(o.id) {
-			return fmt.Errorf("%s looks like an interface; put the router's id before --interfaces", display.Quote(o.id))
+		if o.ID, args = args[len(args)-1], args[:len(args)-1]; strings.Contains(o.ID, ",") || isInterface(o.ID) {
+			return fmt.Errorf("%s looks like an interface; put the router's id before --interfaces", display.Quote(o.ID))
 		}
 	}
 	return o.addInterface(strings.Join(args, " "))
@@ -94,14 +111,14 @@ func isInterface(name string) bool {
 }
 
 func (o *daemonOptions) readProtocol() error {
-	known := []daemon.Protocol{daemon.Measured, daemon.RIPv2}
-	i := slices.IndexFunc(known, func(p daemon.Protocol) bool { return strings.EqualFold(p.Name, o.protocolName) })
+	known := []hopcount.Protocol{hopcount.Measured, hopcount.RIPv2}
+	i := slices.IndexFunc(known, func(p hopcount.Protocol) bool { return strings.EqualFold(p.Name, o.protocolName) })
 	if i < 0 {
 		return fmt.Errorf("--protocol is measured or ripv2, not %s", display.Quote(o.protocolName))
 	}
-	o.protocol = known[i]
-	t := &o.timers
-	usual := o.protocol.Timers.Scaled(cmp.Or(t.Period, o.protocol.Timers.Period))
+	o.Protocol = known[i]
+	t := &o.Timers
+	usual := o.Protocol.Timers.Scaled(cmp.Or(t.Period, o.Protocol.Timers.Period))
 	t.Period, t.Timeout, t.Garbage, t.Probe = usual.Period, cmp.Or(t.Timeout, usual.Timeout), cmp.Or(t.Garbage, usual.Garbage), cmp.Or(t.Probe, usual.Probe)
 	return t.Check()
 }

@@ -1,0 +1,66 @@
+package daemon
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"udprip/internal/console"
+	"udprip/internal/hopcount"
+	"udprip/internal/node"
+)
+
+// logbook words what happens to the daemon.
+type logbook struct {
+	write    func(line string)
+	throttle console.Throttle
+}
+
+func (l *logbook) printf(format string, args ...any) { l.write(fmt.Sprintf(format, args...)) }
+
+// warn is for what any packet may cause, and so has a bounded rate.
+func (l *logbook) warn(err error) { l.throttle.Log(time.Now(), l.write, err.Error()) }
+
+func (l *logbook) event(e node.Event) {
+	switch e.Kind {
+	case node.NeighborUp:
+		l.printf("neighbor %s is up on %s", e.Peer, e.Text)
+	case node.NeighborDown:
+		l.printf("neighbor %s is down on %s", e.Peer, e.Text)
+	default:
+		l.throttle.Log(time.Now(), l.write, e.Text)
+	}
+}
+
+func (l *logbook) route(c *node.Change) {
+	var via []string
+	for _, hop := range c.Via {
+		via = append(via, hop.ID.String())
+	}
+	switch {
+	case c.Cost == hopcount.Unreachable:
+		l.printf("route to %s: none", c.Dest)
+	case len(via) == 0:
+		l.printf("route to %s: connected", c.Dest)
+	default:
+		l.printf("route to %s: hops %d via %s", c.Dest, c.Cost, strings.Join(via, ", "))
+	}
+}
+
+func (l *logbook) subnets(before, after hopcount.Subnets) {
+	for _, s := range before {
+		if s.Routed && !slices.Contains(after, s) {
+			l.printf("%s is down on %s", s.Addr, s.Interface)
+		}
+	}
+	for _, s := range after {
+		if !s.Routed || slices.Contains(before, s) {
+			continue
+		}
+		l.printf("%s is up on %s", s.Addr, s.Interface)
+		if other, found := after.Find(s.Everyone()); found && other.Link != s.Link && !s.Addr.IsSingleIP() {
+			l.printf("no updates go to %s on %s, for it overlaps %s on %s; give each interface a subnet of its own", s.Addr, s.Interface, other.Addr, other.Interface)
+		}
+	}
+}

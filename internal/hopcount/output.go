@@ -1,0 +1,186 @@
+package hopcount
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"udprip/internal/node"
+)
+
+type output struct {
+	// What the next triggered update is for.
+	changed    []*route
+	askers     []stream
+	requestDue bool
+
+	triggers      *rate.Limiter
+	quietUntil    time.Time
+	streams       []stream
+	trigger, pace node.Alarm
+	entries       []entry
+}
+
+// stream is an update under way. A route is read only when its packet leaves,
+// so streams may overtake each other.
+type stream struct {
+	subnet       Subnet
+	to           netip.AddrPort
+	routes       []*route
+	whole, begun bool
+}
+
+func (o *output) forget(s Subnet) {
+	onIt := func(st stream) bool { return st.subnet == s }
+	o.askers, o.streams = slices.DeleteFunc(o.askers, onIt), slices.DeleteFunc(o.streams, onIt)
+}
+
+// isTableFor reports whether this is a whole table that has yet to begin its way there.
+func (st stream) isTableFor(s Subnet, to netip.AddrPort) bool {
+	return st.whole && !st.begun && st.subnet.Link == s.Link && st.to == to
+}
+
+func hasTableFor(streams []stream, s Subnet, to netip.AddrPort) bool {
+	return slices.ContainsFunc(streams, func(st stream) bool { return st.isTableFor(s, to) })
+}
+
+// shared yields the subnets where neighbors may be.
+func (r *Router) shared(yield func(Subnet) bool) {
+	for _, s := range r.subnets {
+		if r.subnets.serves(s, s.Everyone()) && !yield(s) {
+			return
+		}
+	}
+}
+
+func (r *Router) everyone(s Subnet) netip.AddrPort {
+	return netip.AddrPortFrom(s.Everyone(), r.config.Protocol.Port)
+}
+
+func (r *Router) triggerSoon(now time.Time) {
+	r.out.trigger.NoLaterThan(node.Later(now, r.out.quietUntil))
+}
+
+func (r *Router) announce(now time.Time, rt *route) {
+	if rt.announced = rt.metric; !rt.changed {
+		rt.changed, r.out.changed = true, append(r.out.changed, rt)
+	}
+	r.triggerSoon(now)
+}
+
+func (r *Router) sendTableSoon(now time.Time, s Subnet, to netip.AddrPort) {
+	if o := &r.out; (to == r.everyone(s) || len(o.askers)+len(o.streams) < maxAskers) && !hasTableFor(o.askers, s, to) {
+		o.askers = append(o.askers, stream{subnet: s, to: to, whole: true})
+		r.triggerSoon(now)
+	}
+}
+
+func (r *Router) sendPeriodic(now time.Time) {
+	for s := range r.shared {
+		r.queueTable(s, r.everyone(s))
+	}
+	r.out.pace.NoLaterThan(now)
+}
+
+func (r *Router) queueTable(s Subnet, to netip.AddrPort) {
+	o := &r.out
+	if i := slices.IndexFunc(o.streams, func(st stream) bool { return st.isTableFor(s, to) }); i >= 0 {
+		o.streams[i].routes = r.table.all()
+	} else {
+		o.streams = append(o.streams, stream{subnet: s, to: to, routes: r.table.all(), whole: true})
+	}
+}
+
+// queueChanges keeps one stream of changes for a subnet, of at most twice the table.
+func (r *Router) queueChanges(s Subnet) {
+	o := &r.out
+	i := slices.IndexFunc(o.streams, func(st stream) bool { return !st.whole && st.subnet == s })
+	switch size := len(r.table.routes); {
+	case i < 0:
+		o.streams = append(o.streams, stream{subnet: s, to: r.everyone(s), routes: o.changed})
+	case len(o.streams[i].routes) <= size:
+		o.streams[i].routes = slices.Concat(o.streams[i].routes, o.changed)
+	default:
+		o.streams[i].routes = slices.Concat(o.streams[i].routes[:size], r.table.all())
+	}
+}
+
+func (r *Router) sendTriggered(now time.Time) {
+	o := &r.out
+	r.stats.triggered++
+	o.quietUntil = now.Add(max(gatherTime, o.triggers.ReserveN(now, 1).DelayFrom(now)))
+	for _, rt := range o.changed {
+		rt.changed = false
+	}
+	for s := range r.shared {
+		if !hasTableFor(o.askers, s, r.everyone(s)) {
+			r.queueChanges(s)
+		}
+	}
+	for _, st := range o.askers {
+		r.queueTable(st.subnet, st.to)
+	}
+	o.changed, o.askers = nil, nil
+	r.sendBursts(now)
+}
+
+// sendBursts serves, on each subnet, the changes and one table.
+func (r *Router) sendBursts(now time.Time) {
+	o, served := &r.out, map[Subnet]bool{}
+	for i, st := range o.streams {
+		if !st.whole || !served[st.subnet] {
+			served[st.subnet] = served[st.subnet] || st.whole
+			r.sendBurst(now, &o.streams[i])
+		}
+	}
+	if o.streams = slices.DeleteFunc(o.streams, func(st stream) bool { return len(st.routes) == 0 }); len(o.streams) > 0 {
+		o.pace.NoLaterThan(now.Add(sendPause))
+	} else if o.requestDue && len(o.changed) == 0 { // The answers then reckon with our withdrawals.
+		o.requestDue = false
+		for s := range r.shared {
+			r.transmit(s.Link, r.everyone(s), r.format.appendRequest(r.scratch[:0], now))
+		}
+	}
+}
+
+func (r *Router) sendBurst(now time.Time, st *stream) {
+	entries := r.out.entries[:0]
+	for st.begun = true; len(st.routes) > 0 && len(entries) < sendBurst; st.routes = st.routes[1:] {
+		if e, told := r.splitHorizon(now, st.routes[0], st.subnet); told {
+			entries = append(entries, e)
+		}
+	}
+	r.out.entries = entries
+	r.sendEntries(now, st.subnet.Link, st.to, entries)
+}
+
+// splitHorizon returns what a subnet is told of a route, if anything. Without
+// poisoned reverse, an offer that we may have made there is still withdrawn.
+func (r *Router) splitHorizon(now time.Time, rt *route, s Subnet) (entry, bool) {
+	e := entry{prefix: rt.prefix, Metric: rt.metric, tag: rt.tag}
+	if rt.reachable() && !rt.leavesBy(s) && !r.leaving {
+		return e, true
+	}
+	e.Metric = Metric{Hops: Unreachable}
+	return e, !rt.forgotten && (r.leaving || now.Before(rt.poisonUntil) || (rt.reachable() && r.config.Protocol.poisons))
+}
+
+func (r *Router) sendEntries(now time.Time, link node.Link, to netip.AddrPort, entries []entry) {
+	for len(entries) > 0 {
+		packet, used := r.format.appendUpdate(r.scratch[:0], now, entries)
+		r.transmit(link, to, packet)
+		entries = entries[used:]
+	}
+}
+
+// answerQuery is for diagnosis, and so without split horizon.
+func (r *Router) answerQuery(now time.Time, link node.Link, to netip.AddrPort, entries []entry) {
+	for i, e := range entries {
+		if entries[i].Hops = Unreachable; r.table.routes[e.prefix] != nil {
+			entries[i].Metric = r.table.routes[e.prefix].metric
+		}
+	}
+	r.sendEntries(now, link, to, entries)
+}

@@ -1,0 +1,167 @@
+package hopcount
+
+import (
+	"cmp"
+	"encoding/binary"
+	"net/netip"
+	"slices"
+	"time"
+
+	"udprip/internal/node"
+)
+
+// Subnet is one address of an interface that is up.
+type Subnet struct {
+	Interface string
+	Link      node.Link
+	Addr      netip.Prefix
+	// Far is set on an unnumbered link. It is the one router there, and Addr is our /32.
+	Far netip.Addr
+	// Routed is false for the host's other subnets, which are only never overridden.
+	Routed bool
+	// Peer marks an Addr that is the far end's.
+	Peer bool
+}
+
+// Everyone is the address that reaches all others there. A /31 has only one.
+func (s Subnet) Everyone() netip.Addr {
+	if s.Far.IsValid() {
+		return s.Far
+	}
+	own := s.Addr.Addr().As4()
+	if s.Addr.Bits() == 31 {
+		own[3] ^= 1
+	} else {
+		binary.BigEndian.PutUint32(own[:], binary.BigEndian.Uint32(own[:])|^maskOf(s.Addr.Bits()))
+	}
+	return netip.AddrFrom4(own)
+}
+
+func maskOf(bits int) uint32 { return ^uint32(0) << (32 - bits) }
+
+// spans reports whether the address is on the link. A /32 alone is only advertised.
+func (s Subnet) spans(addr netip.Addr) bool {
+	if s.Far.IsValid() {
+		return addr == s.Far
+	}
+	return !s.Addr.IsSingleIP() && s.Addr.Contains(addr)
+}
+
+func (s Subnet) hasHost(addr netip.Addr) bool {
+	return s.spans(addr) && (s.Addr.Bits() >= 31 || (addr != s.Everyone() && addr != s.Addr.Masked().Addr()))
+}
+
+// Subnets is all that a host is connected to.
+type Subnets []Subnet
+
+// On returns the subnet of a link where a neighbor could have the address.
+func (all Subnets) On(link node.Link, addr netip.Addr) (Subnet, bool) {
+	return all.narrowest(func(s *Subnet) bool { return s.Link == link && s.spans(addr) })
+}
+
+// Find returns the subnet that has first claim to an address, whatever its link.
+func (all Subnets) Find(addr netip.Addr) (Subnet, bool) {
+	return all.narrowest(func(s *Subnet) bool { return s.spans(addr) })
+}
+
+// serves reports whether we talk to the address on s. Overlapping subnets may be one
+// wire, where split horizon would fail, so only the one with first claim is used.
+func (all Subnets) serves(s Subnet, addr netip.Addr) bool {
+	if s.Far.IsValid() {
+		return s.Routed
+	}
+	first, _ := all.Find(addr)
+	return first == s
+}
+
+func (all Subnets) narrowest(fits func(*Subnet) bool) (best Subnet, found bool) {
+	for i, s := range all {
+		if s.Routed && fits(&all[i]) && (!found || s.Addr.Bits() > best.Addr.Bits()) {
+			best, found = s, true
+		}
+	}
+	return best, found
+}
+
+// Connected returns the routed subnet that is this prefix.
+func (all Subnets) Connected(prefix netip.Prefix) (Subnet, bool) {
+	for _, s := range all {
+		if s.Routed && s.Addr.Masked() == prefix {
+			return s, true
+		}
+	}
+	return Subnet{}, false
+}
+
+// Owns reports whether the address is the host's.
+func (all Subnets) Owns(addr netip.Addr) bool {
+	return slices.ContainsFunc(all, func(s Subnet) bool { return s.Addr.Addr() == addr && !s.Peer })
+}
+
+// cover reports whether a route to the prefix would take traffic from a subnet.
+func (all Subnets) cover(prefix netip.Prefix) bool {
+	return slices.ContainsFunc(all, func(s Subnet) bool { return within(prefix, s.Addr) })
+}
+
+func within(inner, outer netip.Prefix) bool {
+	return inner.Bits() >= outer.Bits() && outer.Contains(inner.Addr())
+}
+
+var martians = []netip.Prefix{
+	netip.MustParsePrefix("0.0.0.0/8"), netip.MustParsePrefix("127.0.0.0/8"),
+	netip.MustParsePrefix("169.254.0.0/16"), netip.MustParsePrefix("224.0.0.0/3"),
+}
+
+// Routable reports whether a route may lead to the prefix.
+func Routable(prefix netip.Prefix) bool {
+	return prefix.IsValid() && prefix.Addr().Is4() && prefix == prefix.Masked() &&
+		!slices.ContainsFunc(martians, func(martian netip.Prefix) bool { return within(prefix, martian) })
+}
+
+// SetSubnets tells the router what the host is now connected to.
+func (r *Router) SetSubnets(now time.Time, subnets Subnets) {
+	before := r.subnets
+	if slices.Equal(before, subnets) {
+		return
+	}
+	sharedBefore := slices.Collect(r.shared)
+	r.subnets = subnets
+	for _, s := range before {
+		if s.Routed && !slices.Contains(subnets, s) {
+			r.out.forget(s)
+		}
+	}
+	r.dropNeighbors(func(n *neighbor) bool {
+		return !slices.Contains(subnets, n.subnet) || !subnets.serves(n.subnet, n.Addr) || subnets.Owns(n.Addr)
+	})
+	for _, s := range subnets {
+		if s.Routed && !slices.Contains(before, s) {
+			r.table.ensure(s.Addr.Masked())
+		}
+	}
+	for s := range r.shared {
+		if !slices.Contains(sharedBefore, s) {
+			r.sendTableSoon(now, s, r.everyone(s))
+			r.out.requestDue = true
+		}
+	}
+	r.sweep(now, byLink)
+}
+
+// SetCost says how many hops a link counts, from 1 to 15.
+func (r *Router) SetCost(now time.Time, link node.Link, hops uint8) {
+	before := r.cost(link)
+	r.costs[link] = hops
+	for _, n := range r.neighbors {
+		if n.subnet.Link == link {
+			n.Metric.Hops = hops
+		}
+	}
+	if hops < before { // Offers that were out of reach have not been kept.
+		r.out.requestDue = true
+		r.triggerSoon(now)
+	}
+	r.sweep(now, byLink)
+}
+
+func (r *Router) cost(link node.Link) uint8 { return cmp.Or(r.costs[link], 1) }
