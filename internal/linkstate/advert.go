@@ -31,16 +31,18 @@ func (a *advert) normalize() {
 	a.links = slices.CompactFunc(a.links, func(x, y namedLink) bool { return bytes.Equal(x.name, y.name) })
 }
 
-// checksum covers the meaning and not the text, which a router on the way may
-// write anew.
-func (a *advert) checksum() uint32 {
+func (a *advert) checksum() uint32 { return crc32.ChecksumIEEE(a.appendMeaning(make([]byte, 0, 256))) }
+
+// appendMeaning writes what the checksum covers. That is not the text, which a router
+// on the way may write anew.
+func (a *advert) appendMeaning(b []byte) []byte {
 	order := binary.BigEndian
-	b := append(make([]byte, 0, 256), a.origin...)
+	b = append(b, a.origin...)
 	b = order.AppendUint64(order.AppendUint32(append(b, 0), a.seq), math.Float64bits(a.stamp))
 	for _, l := range a.links {
 		b = order.AppendUint64(append(append(b, l.name...), 0), uint64(l.cost))
 	}
-	return crc32.ChecksumIEEE(b)
+	return b
 }
 
 // payload is the advert as a JSON string.

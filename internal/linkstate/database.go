@@ -1,6 +1,7 @@
 package linkstate
 
 import (
+	"hash/crc32"
 	"slices"
 	"strings"
 	"time"
@@ -8,93 +9,62 @@ import (
 	"udprip/internal/node"
 )
 
-// id numbers a router's name, so that tables are flat arrays.
-type id int32
-
-const self id = 0
-
+// database holds the newest LSA of each origin.
 type database struct {
-	ids   map[string]id
-	names [][]byte // Nil for a free id.
-	lsas  []*lsa
-	free  []id
-	count int // Of LSAs.
+	roster
+	self     id
+	lsas     []*lsa    // By origin.
+	arrivals []arrival // By origin.
+	count    int       // Of LSAs.
+	serial   uint32    // Of the last arrival.
 }
 
-type link struct {
-	to   id
-	cost Cost
+func newDatabase(owner string, c *Catalog) database {
+	d := database{roster: newRoster(c)}
+	d.self = d.intern([]byte(owner))
+	return d
 }
 
-// lsa is a stored advertisement.
-type lsa struct {
-	instance
-	links []link // Sorted by name.
-	stamp float64
-	born  time.Time
-
-	// What its packet is made of.
-	payload, id []byte
-	summed      bool // Its origin gave the checksum.
-	ttl         int
-	path        [][]byte
-}
-
-// instance tells the LSAs of one origin apart.
-type instance struct{ seq, checksum uint32 }
-
-// spent reports whether an LSA with the last number has ceased to outrank others.
-// It still routes, so its origin can start again from 1 without an outage.
-func spent(seq uint32, age time.Duration) bool { return seq == lastSeq && age >= lastSeqLife }
-
-func (d *database) intern(name []byte) id {
-	i, known := d.ids[string(name)]
-	if known {
-		return i
-	}
-	if last := len(d.free) - 1; last >= 0 {
-		i, d.free = d.free[last], d.free[:last]
-	} else {
-		i, d.names, d.lsas = id(len(d.names)), append(d.names, nil), append(d.lsas, nil)
-	}
-	d.ids[string(name)], d.names[i] = i, slices.Clone(name)
+// intern makes a name known, with room for its LSA.
+func (d *database) intern(text []byte) id {
+	i := d.meetName(text)
+	d.lsas, d.arrivals = extended(d.lsas, len(d.names)), extended(d.arrivals, len(d.names))
 	return i
 }
 
-func (d *database) name(i id) string { return string(d.names[i]) }
-
-// find returns an origin's LSA, or nil.
+// find returns an origin's id or nobody, and its LSA or nil.
 func (d *database) find(origin []byte) (id, *lsa) {
-	if i, known := d.ids[string(origin)]; known {
+	if i := d.idOf(origin); i != nobody {
 		return i, d.lsas[i]
 	}
-	return 0, nil
+	return nobody, nil
 }
 
-func (d *database) newLSA(a advert, born time.Time) *lsa {
-	l := &lsa{instance: instance{a.seq, a.checksum()}, stamp: a.stamp, born: born, links: make([]link, len(a.links))}
-	for i, named := range a.links {
-		l.links[i] = link{d.intern(named.name), named.cost}
-	}
-	return l
-}
+// uptime is a time in a form that is small to store, and free of pointers.
+func (r *Router) uptime(now time.Time) time.Duration { return now.Sub(r.started) }
 
-func (l *lsa) reports(to id) bool {
-	return l != nil && slices.ContainsFunc(l.links, func(k link) bool { return k.to == to })
+func (r *Router) born(origin id) time.Time { return r.started.Add(r.db.arrivals[origin].born) }
+
+func (r *Router) age(now time.Time, origin id) time.Duration {
+	return r.uptime(now) - r.db.arrivals[origin].born
 }
 
 // install stores an LSA, or with nil removes one.
-func (r *Router) install(now time.Time, origin id, l *lsa, why string) {
+func (r *Router) install(now time.Time, origin id, l *lsa, came arrival, why node.Cause) {
+	d := &r.db
 	var before, after []link
-	if old := r.db.lsas[origin]; old != nil {
-		before, r.db.count = old.links, r.db.count-1
+	if old := d.lsas[origin]; old != nil {
+		before, d.count = old.links, d.count-1
 	}
-	if r.db.lsas[origin] = l; l != nil {
-		after, r.db.count = l.links, r.db.count+1
-		r.alarms.age.NoLaterThan(l.born.Add(r.config.MaxAge))
+	d.serial++
+	came.serial = d.serial
+	d.lsas[origin], d.arrivals[origin] = l, came
+	if l != nil {
+		after, d.count = l.links, d.count+1
+		r.alarms.age.NoLaterThan(r.started.Add(came.born + r.config.MaxAge))
 	}
-	if origin != self && !slices.Equal(before, after) {
-		r.rerouteSoon(now, cause{why, r.db.name(origin)})
+	if origin != d.self && !slices.Equal(before, after) {
+		r.rerouteSoon(now, cause{why, d.names[origin].node})
 		if l != nil && slices.ContainsFunc(before, func(k link) bool { return !l.reports(k.to) }) {
 			r.noteFailure(now)
 		}
@@ -102,14 +72,14 @@ func (r *Router) install(now time.Time, origin id, l *lsa, why string) {
 }
 
 func (r *Router) ageOut(now time.Time) {
-	for i, l := range r.db.lsas {
-		if l == nil || id(i) == self {
+	for i := range r.db.inOrder {
+		if r.db.lsas[i] == nil || i == r.db.self {
 			continue
 		}
-		if expires := l.born.Add(r.config.MaxAge); now.Before(expires) {
-			r.alarms.age.NoLaterThan(node.Later(expires, now.Add(r.config.MaxAge/64)))
+		if left := r.config.MaxAge - r.age(now, i); left > 0 {
+			r.alarms.age.NoLaterThan(now.Add(max(left, r.config.MaxAge/64)))
 		} else {
-			r.install(now, id(i), nil, "age of")
+			r.install(now, i, nil, arrival{}, "age of")
 		}
 	}
 }
@@ -117,18 +87,22 @@ func (r *Router) ageOut(now time.Time) {
 // verify drops the LSAs that no longer match their checksums, and has the
 // neighbors send theirs.
 func (r *Router) verify(now time.Time) {
+	d := &r.db
 	var a advert
-	for i, l := range r.db.lsas {
+	for i := range d.inOrder {
+		l := d.lsas[i]
 		if l == nil {
 			continue
 		}
-		a = advert{r.db.names[i], l.seq, l.stamp, a.links[:0]}
+		a = advert{d.names[i].text, l.seq, l.stamp, a.links[:0]}
 		for _, k := range l.links {
-			a.links = append(a.links, namedLink{r.db.names[k.to], k.cost})
+			a.links = append(a.links, namedLink{d.names[k.to].text, k.cost})
 		}
-		if a.checksum() != l.checksum {
+		r.scratch = a.appendMeaning(r.scratch[:0])
+		if crc32.ChecksumIEEE(r.scratch) != l.checksum {
 			r.warn("the stored LSA of %s no longer matches its checksum", a.origin)
-			r.install(now, id(i), nil, "corrupt LSA of")
+			d.catalog.drop(i, l)
+			r.install(now, i, nil, arrival{}, "corrupt LSA of")
 			for _, n := range r.neighbors {
 				r.renewEpoch(now, n)
 			}
@@ -136,26 +110,25 @@ func (r *Router) verify(now time.Time) {
 	}
 }
 
-// forgetNames frees the ids that nothing refers to.
+// forgetNames forgets the names that nothing refers to.
 func (r *Router) forgetNames() {
 	d := &r.db
-	used := make([]bool, len(d.names))
+	inUse := make([]bool, len(d.names))
+	inUse[d.self] = true
 	for _, n := range r.neighbors {
-		used[n.id] = true
+		inUse[n.id] = true
 	}
 	for i, l := range d.lsas {
-		if used[i] = used[i] || l != nil || r.table.reaches(id(i)); l != nil {
-			for _, k := range l.links {
-				used[k.to] = true
+		if l != nil || r.table.reaches(id(i)) {
+			inUse[i] = true
+		}
+		if l != nil {
+			for _, end := range l.ends {
+				inUse[end] = true
 			}
 		}
 	}
-	for i, name := range d.names {
-		if !used[i] && name != nil && id(i) != self {
-			delete(d.ids, string(name))
-			d.names[i], d.free = nil, append(d.free, id(i))
-		}
-	}
+	d.keepOnly(inUse)
 }
 
 // LSA is an advertisement as Database reports it.
@@ -178,9 +151,9 @@ func (r *Router) Database() []LSA {
 	var list []LSA
 	for i, l := range r.db.lsas {
 		if l != nil {
-			shown := LSA{Origin: r.db.name(id(i)), Seq: l.seq, Checksum: l.checksum, Born: l.born}
+			shown := LSA{Origin: string(r.db.names[i].text), Seq: l.seq, Checksum: l.checksum, Born: r.born(id(i))}
 			for _, k := range l.links {
-				shown.Links = append(shown.Links, Link{r.db.name(k.to), k.cost / r.config.Unit})
+				shown.Links = append(shown.Links, Link{string(r.db.names[k.to].text), k.cost / r.config.Unit})
 			}
 			list = append(list, shown)
 		}

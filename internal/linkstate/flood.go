@@ -1,12 +1,9 @@
 package linkstate
 
 import (
-	"errors"
-	"fmt"
-	"net/netip"
+	"slices"
 	"time"
 
-	"udprip/internal/jsonwire"
 	"udprip/internal/node"
 )
 
@@ -37,25 +34,23 @@ type flooding struct {
 
 type sentLSA struct {
 	origin id
-	lsa    *lsa
-	at     time.Time
+	serial uint32        // Of its arrival.
+	at     time.Duration // As an uptime.
 }
 
 func (r *Router) offer(now time.Time, n *neighbor, origin id, how debt) {
 	if n != nil && n.Up {
-		n.owe(origin, how)
-		r.alarms.flood.NoLaterThan(now)
+		r.owe(now, n, origin, how)
 	}
 }
 
-func (f *flooding) owe(origin id, how debt) {
-	if missing := int(origin) + 1 - len(f.debts); missing > 0 {
-		f.debts = append(f.debts, make([]debt, missing)...)
+func (r *Router) owe(now time.Time, n *neighbor, origin id, how debt) {
+	n.debts = extended(n.debts, len(r.db.lsas))
+	if old := n.debts[origin]; old != forward && old != share {
+		n.queue = append(n.queue, origin)
 	}
-	if old := f.debts[origin]; old != forward && old != share {
-		f.queue = append(f.queue, origin)
-	}
-	f.debts[origin] = how
+	n.debts[origin] = how
+	r.alarms.flood.NoLaterThan(now)
 }
 
 // has notes that a neighbor, if known, has the LSA that we have.
@@ -67,10 +62,9 @@ func (n *neighbor) has(origin id) {
 
 func (r *Router) shareDatabase(now time.Time, n *neighbor) {
 	n.flooding = flooding{patience: retryShortest, acks: n.acks}
-	for origin, l := range r.db.lsas {
-		if l != nil {
-			n.owe(id(origin), share)
-			r.alarms.flood.NoLaterThan(now)
+	for origin := range r.db.inOrder {
+		if r.db.lsas[origin] != nil {
+			r.owe(now, n, origin, share)
 		}
 	}
 }
@@ -81,9 +75,11 @@ func (r *Router) flood(now time.Time) {
 		if len(n.queue) > 0 && now.Sub(n.burstBegan) >= floodPause {
 			n.burst, n.burstBegan = 0, now
 		}
-		for ; len(n.queue) > 0 && n.burst < floodBurst; n.queue = n.queue[1:] {
-			r.sendLSA(now, n, n.queue[0])
+		done := 0
+		for ; done < len(n.queue) && n.burst < floodBurst; done++ {
+			r.sendLSA(now, n, n.queue[done])
 		}
+		n.queue = slices.Delete(n.queue, 0, done)
 		if len(n.queue) > 0 {
 			r.alarms.flood.NoLaterThan(n.burstBegan.Add(floodPause))
 		}
@@ -95,20 +91,21 @@ func (r *Router) sendLSA(now time.Time, n *neighbor, origin id) {
 	if how != forward && how != share {
 		return
 	}
-	if n.debts[origin] = settled; l == nil || spent(l.seq, now.Sub(l.born)) {
+	n.debts[origin] = settled
+	came, uptime := &r.db.arrivals[origin], r.uptime(now)
+	age := uptime - came.born
+	if l == nil || spent(l.seq, age) {
 		return
 	}
-	p := packet{
-		kind: kindInfo, from: r.db.names[origin], to: broadcast, ttl: l.ttl, id: l.id, path: l.path, payload: l.payload,
-		seq: l.seq, hasSeq: true, checksum: l.checksum, hasCheck: l.summed, age: now.Sub(l.born),
-	}
+	ttl, via := came.ttl, came.via[:]
 	if how == share {
-		p.ttl, p.path = r.fullTTL(), l.path[len(l.path)-1:]
+		ttl, via = int32(r.fullTTL()), nil
 	}
 	n.burst++
 	r.stats.lsasSent++
-	if r.transmit(n, p.append(r.scratch[:0])); n.Acks {
-		n.debts[origin], n.sent = unacknowledged, append(n.sent, sentLSA{origin, l, now})
+	r.transmit(n, l.appendPacket(r.scratch[:0], ttl, via, r.name, age))
+	if n.Acks {
+		n.debts[origin], n.sent = unacknowledged, append(n.sent, sentLSA{origin, came.serial, uptime})
 		r.alarms.retry.NoLaterThan(now.Add(n.patience))
 	}
 }
@@ -122,18 +119,20 @@ func (r *Router) retry(now time.Time) {
 			r.shareDatabase(now, n)
 		}
 		resent := r.stats.resent
-		for ; len(n.sent) > 0; n.sent = n.sent[1:] {
-			s := n.sent[0]
-			if n.debts[s.origin] != unacknowledged || r.db.lsas[s.origin] != s.lsa {
+		done := 0
+		for ; done < len(n.sent); done++ {
+			s := n.sent[done]
+			if n.debts[s.origin] != unacknowledged || r.db.arrivals[s.origin].serial != s.serial {
 				continue
 			}
-			if due := s.at.Add(n.patience); now.Before(due) {
+			if due := r.started.Add(s.at + n.patience); now.Before(due) {
 				r.alarms.retry.NoLaterThan(node.Later(due, now.Add(gatherTime)))
 				break
 			}
 			r.stats.resent++
 			r.offer(now, n, s.origin, share)
 		}
+		n.sent = slices.Delete(n.sent, 0, done)
 		if len(n.sent) == 0 {
 			n.sent = nil
 		}
@@ -141,53 +140,4 @@ func (r *Router) retry(now time.Time) {
 			n.patience = min(2*n.patience, retryLongest)
 		}
 	}
-}
-
-func (r *Router) acknowledge(now time.Time, n *neighbor, origin []byte, got instance) {
-	if n == nil || !n.Acks {
-		return
-	}
-	n.acks = fmt.Appendf(jsonwire.AppendString(append(n.acks, ','), origin), ":[%d,%d]", got.seq, got.checksum)
-	if r.alarms.ack.NoLaterThan(now.Add(ackDelay)); len(n.acks) > ackSize {
-		r.sendAck(n)
-	}
-}
-
-func (r *Router) sendAcks() {
-	for _, n := range r.neighbors {
-		if len(n.acks) > 0 {
-			r.sendAck(n)
-		}
-	}
-}
-
-func (r *Router) sendAck(n *neighbor) {
-	n.acks[0] = '{'
-	p := packet{kind: kindAck, from: r.db.names[self], to: r.db.names[n.id], ttl: ackTTL, id: r.newID(), payload: append(n.acks, '}')}
-	r.transmit(n, p.append(r.scratch[:0]))
-	n.acks = n.acks[:0]
-}
-
-var errAck = errors.New("an ack needs {origin: [seq, checksum]}")
-
-func (r *Router) receiveAck(from netip.AddrPort, p *packet) error {
-	n := r.neighbor(p.from)
-	forAnother := p.to != nil && string(p.to) != r.config.Name
-	if n == nil || !n.Up || !mayBeAt(n.Addr, from) || forAnother {
-		r.stats.ignored++
-		return nil
-	}
-	n.patience = retryShortest
-	var buffer [2]uint32
-	return r.parser.Object(p.payloadJSON(), func(name []byte) error {
-		value, err := r.parser.Value()
-		pair := jsonwire.Numbers(buffer[:0], value)
-		if err != nil || len(pair) != 2 {
-			return errAck
-		}
-		if origin, l := r.db.find(name); l != nil && l.instance == (instance{pair[0], pair[1]}) {
-			n.has(origin)
-		}
-		return nil
-	})
 }

@@ -25,7 +25,7 @@ func (r *Router) Trace(now time.Time, dest node.ID) error {
 }
 
 func (r *Router) newPacket(k kind, to string, payload []byte) *packet {
-	name := r.db.names[self]
+	name := r.name.text
 	return &packet{kind: k, from: name, to: []byte(to), id: r.newID(), path: [][]byte{name}, payload: payload}
 }
 
@@ -78,8 +78,9 @@ func (r *Router) plainNeighbor() *neighbor {
 }
 
 func (r *Router) giveUp(p *packet) {
-	if r.stats.noRoute++; p.kind != kindEchoReply {
-		e := node.Event{Kind: node.Absent, Peer: node.Named(r.config.Name), Target: node.Named(string(p.to))}
+	r.stats.noRoute++
+	if p.kind != kindEchoReply {
+		e := node.Event{Kind: node.Absent, Peer: r.name.node, Target: node.Named(string(p.to))}
 		if t := traceOf(p); t != nil {
 			e.Path = t.path()
 		}
@@ -101,17 +102,20 @@ func (r *Router) receiveRouted(now time.Time, p *packet) {
 		r.deliver(now, p)
 		return
 	}
-	p.visit(r.db.names[self])
+	p.visit(r.name.text)
 	n := r.pickNextHop(p.to)
-	switch p.ttl--; {
+	p.ttl--
+	switch {
 	case p.ttl <= 0:
 		r.stats.dropped++
 	case n == nil:
-		if r.stats.noRoute++; t != nil && p.kind == kindEcho {
+		r.stats.noRoute++
+		if t != nil && p.kind == kindEcho {
 			r.answer(now, p)
 		}
 	default:
-		if r.scratch = p.append(r.scratch[:0]); len(r.scratch) > maxDatagram {
+		r.scratch = p.append(r.scratch[:0])
+		if len(r.scratch) > maxDatagram {
 			r.stats.dropped++
 			r.warn("dropped a message to %s: it has %d bytes, and the limit is %d", p.to, len(r.scratch), maxDatagram)
 			return

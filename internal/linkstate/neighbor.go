@@ -21,7 +21,8 @@ type neighbor struct {
 	// Acks is whether it has said that it acknowledges LSAs.
 	Acks bool
 
-	id id
+	id   id
+	node node.ID
 	// adopted is set for a stranger that its own hello made a neighbor.
 	adopted   bool
 	helloFrom netip.AddrPort
@@ -64,7 +65,7 @@ func (r *Router) link(now time.Time, name string, addr netip.AddrPort, weight Co
 	case !r.hasRoomFor(name):
 		return fmt.Errorf("one more link would not fit in an LSA, which has at most %d links and %d bytes", maxLinks, maxPayload)
 	default:
-		n := &neighbor{Name: name, id: r.db.intern([]byte(name))}
+		n := &neighbor{Name: name, id: r.db.intern([]byte(name)), node: node.Named(name)}
 		r.neighbors = slices.Insert(r.neighbors, i, n)
 		r.renewEpoch(now, n)
 	}
@@ -73,8 +74,9 @@ func (r *Router) link(now time.Time, name string, addr netip.AddrPort, weight Co
 	if addr.IsValid() {
 		n.Addr = addr
 	}
-	if r.learningUntil = now.Add(holdTime); n.Up {
-		r.linksChanged(now, cause{"add", name})
+	r.learningUntil = now.Add(holdTime)
+	if n.Up {
+		r.linksChanged(now, cause{"add", n.node})
 	}
 	return nil
 }
@@ -98,7 +100,7 @@ func (r *Router) Del(now time.Time, peer node.ID) error {
 		return fmt.Errorf("%s is not a neighbor", name)
 	}
 	r.neighbors, r.deleted[name] = slices.Delete(r.neighbors, i, i+1), true
-	r.linksChanged(now, cause{"del", name})
+	r.linksChanged(now, cause{"del", node.Named(name)})
 	r.reroute(now) // No route may outlive its next hop.
 	return nil
 }
@@ -110,7 +112,7 @@ func (r *Router) Neighbors() (list []node.Neighbor) {
 		if n.Acks {
 			kind = "reliable"
 		}
-		list = append(list, node.Neighbor{Peer: node.Peer{ID: node.Named(n.Name), Addr: n.Addr}, Weight: r.inUnits(n.Weight), Up: n.Up, Heard: n.Heard, Kind: kind})
+		list = append(list, node.Neighbor{Peer: node.Peer{ID: n.node, Addr: n.Addr}, Weight: r.inUnits(n.Weight), Up: n.Up, Heard: n.Heard, Kind: kind})
 	}
 	return list
 }
@@ -136,8 +138,8 @@ func (r *Router) sendHellos(now time.Time, toAll bool) {
 		if n.greet || toAll {
 			n.greet = false
 			hello := packet{
-				kind: kindHello, from: r.db.names[self], to: broadcast, ttl: helloTTL, id: r.newID(),
-				epoch: n.epoch, stamp: stampOf(now), payload: []byte(`""`),
+				kind: kindHello, from: r.name.text, to: broadcast, ttl: helloTTL, id: r.newID(),
+				epoch: n.epoch, stamp: stampOf(now), payload: noPayload,
 			}
 			r.transmit(n, hello.append(r.scratch[:0]))
 		}
@@ -171,8 +173,8 @@ func (r *Router) receiveHello(now time.Time, from netip.AddrPort, p *packet) {
 	r.alarms.expiry.NoLaterThan(now.Add(r.config.Dead))
 	if !n.Up {
 		n.Up = true
-		r.out.Notify(node.Event{Kind: node.NeighborUp, Peer: node.Named(n.Name)})
-		r.linksChanged(now, cause{"hello from", n.Name})
+		r.out.Notify(node.Event{Kind: node.NeighborUp, Peer: n.node})
+		r.linksChanged(now, cause{"hello from", n.node})
 	}
 }
 
@@ -186,8 +188,8 @@ func (r *Router) expireSilent(now time.Time) {
 			n.Up, n.flooding = false, flooding{}
 			r.renewEpoch(now, n)
 			r.noteFailure(now)
-			r.out.Notify(node.Event{Kind: node.NeighborDown, Peer: node.Named(n.Name)})
-			r.linksChanged(now, cause{"silence of", n.Name})
+			r.out.Notify(node.Event{Kind: node.NeighborDown, Peer: n.node})
+			r.linksChanged(now, cause{"silence of", n.node})
 		}
 	}
 	r.neighbors = slices.DeleteFunc(r.neighbors, func(n *neighbor) bool { return n.adopted && !n.Up })

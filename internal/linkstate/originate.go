@@ -58,7 +58,8 @@ func (r *Router) issue(now time.Time, neighbors []*neighbor) {
 	o := &r.own
 	switch {
 	case o.wrapAt.IsZero():
-		if o.seq = min(o.seq, lastSeq-1) + 1; o.seq == lastSeq {
+		o.seq = min(o.seq, lastSeq-1) + 1
+		if o.seq == lastSeq {
 			o.wrapAt = now.Add(2 * lastSeqLife)
 			r.alarms.originate.NoLaterThan(o.wrapAt)
 		}
@@ -68,18 +69,17 @@ func (r *Router) issue(now time.Time, neighbors []*neighbor) {
 	default:
 		o.seq, o.wrapAt = 1, time.Time{}
 	}
-	a := advert{origin: r.db.names[self], seq: o.seq, stamp: stampOf(now)}
+	a := advert{origin: r.name.text, seq: o.seq, stamp: stampOf(now)}
 	for _, n := range neighbors {
 		if n.Up {
-			a.links = append(a.links, namedLink{r.db.names[n.id], n.Weight})
+			a.links = append(a.links, namedLink{r.db.names[n.id].text, n.Weight})
 		}
 	}
-	l := r.db.newLSA(a, now)
-	l.payload, l.id, l.summed, l.ttl, l.path = a.payload(), r.newID(), true, r.fullTTL(), [][]byte{a.origin}
+	l := r.db.newLSA(&a, r.newID(), a.payload(), true)
 	r.stats.originated++
-	r.install(now, self, l, "")
+	r.install(now, r.db.self, l, arrival{born: r.uptime(now), ttl: int32(r.fullTTL())}, "")
 	for _, n := range r.neighbors {
-		r.offer(now, n, self, forward)
+		r.offer(now, n, r.db.self, forward)
 	}
 }
 
@@ -91,4 +91,4 @@ func (r *Router) takeOver(now time.Time, seq uint32) {
 }
 
 // fullTTL reaches every router that we know of, however they are linked.
-func (r *Router) fullTTL() int { return max(leastTTL, len(r.db.ids)) }
+func (r *Router) fullTTL() int { return max(leastTTL, r.db.nameCount()) }

@@ -39,6 +39,7 @@ type packet struct {
 	id       []byte // As JSON.
 	path     [][]byte
 	payload  []byte // As JSON.
+	acks     []ack  // What the payload says, once it has been read.
 
 	seq              uint32
 	hasSeq, hasCheck bool
@@ -54,15 +55,19 @@ type packet struct {
 
 // CheckName says what is wrong with a router's name.
 func CheckName[Text string | []byte](name Text) error {
-	if len(name) == 0 || len(name) > maxName || string(name) == "broadcast" {
+	if !isName(name) {
 		return fmt.Errorf("%.40q is not a router's name: that has 1 to %d bytes, and is not \"broadcast\"", string(name), maxName)
 	}
 	return nil
 }
 
+func isName[Text string | []byte](text Text) bool {
+	return len(text) > 0 && len(text) <= maxName && string(text) != "broadcast"
+}
+
 func (r *Router) newID() []byte {
 	id, _ := uuid.NewRandomFromReader(r.entropy) // That source never fails.
-	return strconv.AppendQuote(nil, id.String())
+	return []byte(`"` + id.String() + `"`)
 }
 
 func (p *packet) passed(name string) bool {
@@ -82,29 +87,35 @@ func (p *packet) visit(name []byte) {
 	p.path = append(p.path[max(0, len(p.path)+1-pathSize):], name)
 }
 
+// appendOpening writes a packet up to the value of its ttl.
+func appendOpening(b []byte, k kind, from, to []byte) []byte {
+	b = append(append(b, `{"proto":"lsr","type":"`...), kindNames[k]...)
+	b = jsonwire.AppendString(append(b, `","from":`...), from)
+	b = jsonwire.AppendString(append(b, `,"to":`...), to)
+	return append(b, `,"ttl":`...)
+}
+
+func appendNumber[Text string | []byte, Number int | int32 | int64 | uint32](b []byte, before Text, n Number) []byte {
+	return strconv.AppendInt(append(b, before...), int64(n), 10)
+}
+
+// append writes any packet but an LSA, which has appendPacket.
 func (p *packet) append(b []byte) []byte {
-	number := func(name string, value uint64) { b = strconv.AppendUint(append(b, name...), value, 10) }
-	b = append(append(b, `{"proto":"lsr","type":"`...), kindNames[p.kind]...)
-	b = jsonwire.AppendString(append(b, `","from":`...), p.from)
-	b = jsonwire.AppendString(append(b, `,"to":`...), p.to)
-	number(`,"ttl":`, uint64(p.ttl))
+	b = appendNumber(appendOpening(b, p.kind, p.from, p.to), "", p.ttl)
 	b = append(append(b, `,"headers":{"msg_id":`...), p.id...)
 	if p.hasSeq {
-		number(`,"seq":`, uint64(p.seq))
+		b = appendNumber(b, `,"seq":`, p.seq)
 	}
 	b = append(appendNames(append(b, `,"path":`...), p.path), p.headerExtras...)
 	if p.hasCheck {
-		number(`,"crc32":`, uint64(p.checksum))
+		b = appendNumber(b, `,"crc32":`, p.checksum)
 	}
-	switch p.kind {
-	case kindInfo:
-		number(`,"age_ms":`, uint64(p.age.Milliseconds()))
-	case kindHello:
-		number(`,"ack_epoch":`, uint64(p.epoch))
+	if p.kind == kindHello {
+		b = appendNumber(b, `,"ack_epoch":`, p.epoch)
 		b = strconv.AppendFloat(append(b, `,"ts":`...), p.stamp, 'f', 3, 64)
 	}
 	if p.startTTL > 0 {
-		number(`,"start_ttl":`, uint64(p.startTTL))
+		b = appendNumber(b, `,"start_ttl":`, p.startTTL)
 	}
 	b = append(append(b, `},"payload":`...), p.payload...)
 	return append(append(b, p.extras...), '}')

@@ -24,6 +24,7 @@ var (
 // parser reuses its memory: a result is valid until the next call.
 type parser struct {
 	jsonwire.Reader
+	catalog         *Catalog // May be nil.
 	packet          packet
 	raw             []byte
 	typeName, proto []byte
@@ -31,10 +32,28 @@ type parser struct {
 }
 
 func (p *parser) parse(datagram []byte) (*packet, error) {
+	if p.parseOwn(datagram) {
+		return &p.packet, nil
+	}
+	return p.parseAny(datagram)
+}
+
+var noPayload = []byte(`""`)
+
+// blank resets the packet to what its fields are when a datagram leaves them out.
+func (p *parser) blank() *packet {
 	m := &p.packet
-	*m = packet{ttl: leastTTL, path: m.path[:0], payload: []byte(`""`)}
+	path, acks := m.path[:0], m.acks[:0]
+	*m = packet{}
+	m.ttl, m.path, m.acks, m.payload = leastTTL, path, acks, noPayload
+	return m
+}
+
+func (p *parser) parseAny(datagram []byte) (*packet, error) {
+	m := p.blank()
 	p.raw, p.typeName, p.proto = jsonwire.Trim(datagram), nil, nil
-	if err := p.Object(p.raw, p.readField); err != nil {
+	err := p.Object(p.raw, p.readField)
+	if err != nil {
 		return nil, err
 	}
 	for k, name := range kindNames {
@@ -105,7 +124,7 @@ func (p *parser) readField(name []byte) error {
 func (p *parser) readPath() error {
 	p.packet.path = p.packet.path[:0]
 	return p.Items(func(item jsontext.Value) error {
-		if name := jsonwire.Unquote(item); CheckName(name) == nil {
+		if name := jsonwire.Unquote(item); isName(name) {
 			p.packet.path = append(p.packet.path, name)
 		}
 		return nil
@@ -123,7 +142,8 @@ func (p *parser) readHeader(name []byte) error {
 	}
 	switch string(name) {
 	case "msg_id":
-		if m.id = nil; value.Kind() != 'n' && string(value) != `""` {
+		m.id = nil
+		if value.Kind() != 'n' && string(value) != `""` {
 			m.id = p.original(value)
 		}
 	case "seq":
@@ -172,7 +192,7 @@ func (p *parser) parseLSA(m *packet) (a advert, skipped int, err error) {
 	a = advert{origin: m.from, seq: m.seq}
 	hasSeq, hasLinks := m.hasSeq, false
 	add := func(name []byte, weight float64, isNumber bool) {
-		if cost, ok := costOf(weight); ok && isNumber && CheckName(name) == nil {
+		if cost, ok := costOf(weight); ok && isNumber && isName(name) {
 			p.links = append(p.links, namedLink{name, cost})
 		} else {
 			skipped++
@@ -180,7 +200,8 @@ func (p *parser) parseLSA(m *packet) (a advert, skipped int, err error) {
 	}
 	err = p.Object(m.payloadJSON(), func(name []byte) error {
 		if kind := p.Peek(); string(name) == "neighbors" && (kind == '{' || kind == '[') {
-			if p.links, skipped, hasLinks = p.links[:0], 0, true; kind == '[' {
+			p.links, skipped, hasLinks = p.links[:0], 0, true
+			if kind == '[' {
 				return p.Items(func(item jsontext.Value) error { add(jsonwire.Unquote(item), 1, true); return nil })
 			}
 			return p.Members(func(name []byte) error {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 	"time"
 
 	"udprip/internal/node"
@@ -14,17 +15,29 @@ import (
 const unreachable Cost = math.MaxInt64
 
 // cause is why routes are computed again.
-type cause struct{ what, peer string }
+type cause struct {
+	what node.Cause
+	peer node.ID
+}
 
 type table struct {
 	tree
-	spare      tree
 	why        cause
 	quietUntil time.Time
+	change     node.Change // Reused for each report.
 }
+
+// workspace is what a router needs only while it computes, so the routers of a lab share a few.
+type workspace struct {
+	spare    tree
+	frontier queue.Heap[id]
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
 // tree is a result of Dijkstra's algorithm, by id.
 type tree struct {
+	root    id
 	costs   []Cost
 	parents []id // Of equal ones, the first by name.
 	// hops holds each router's next hops, as a set of bits that index neighbors.
@@ -34,7 +47,7 @@ type tree struct {
 }
 
 func (t *tree) reaches(i id) bool {
-	return i != self && int(i) < len(t.costs) && t.costs[i] != unreachable
+	return i != nobody && i != t.root && int(i) < len(t.costs) && t.costs[i] != unreachable
 }
 
 func (t *tree) hopsOf(i id) []uint64 { return t.hops[int(i)*t.words:][:t.words] }
@@ -56,28 +69,44 @@ func (r *Router) rerouteSoon(now time.Time, why cause) {
 }
 
 func (r *Router) reroute(now time.Time) {
-	t := &r.table
-	t.tree, t.spare, t.quietUntil = t.spare, t.tree, now.Add(gatherTime)
-	t.compute(&r.db, r.neighbors)
-	var before, after []*neighbor
-	for i := range id(len(t.costs)) {
-		before, after = t.spare.appendHops(before[:0], i), t.appendHops(after[:0], i)
-		if !slices.Equal(before, after) || (len(after) > 0 && t.costs[i] != t.spare.costs[i]) {
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	t, old := &r.table, &w.spare
+	t.tree, *old, t.quietUntil = *old, t.tree, now.Add(gatherTime)
+	t.compute(&r.db, r.neighbors, &w.frontier)
+	sameNeighbors := slices.Equal(t.neighbors, old.neighbors)
+	t.change.Cause, t.change.Peer = t.why.what, t.why.peer
+	for i := range r.db.inOrder {
+		if !t.sameRoute(old, i, sameNeighbors) {
 			r.stats.routeChanges++
-			r.out.Changed(&node.Change{Route: r.route(i), Cause: node.Cause(t.why.what), Peer: node.Named(t.why.peer)})
+			t.change.Route = r.route(i, t.change.Via[:0])
+			r.out.Changed(&t.change)
 		}
 	}
 	r.held.Recheck(now)
 }
 
+func (t *tree) sameRoute(old *tree, i id, sameNeighbors bool) bool {
+	switch is, was := t.reaches(i), old.reaches(i); {
+	case !is || !was:
+		return is == was
+	case t.costs[i] != old.costs[i]:
+		return false
+	case sameNeighbors:
+		return slices.Equal(t.hopsOf(i), old.hopsOf(i))
+	}
+	var before, after [8]*neighbor
+	return slices.Equal(old.appendHops(before[:0], i), t.appendHops(after[:0], i))
+}
+
 // compute uses the links that both ends report. For our own end that is the
 // live neighbors, so routing never waits for a hold-down.
-func (t *tree) compute(d *database, neighbors []*neighbor) {
-	size := len(d.names)
+func (t *tree) compute(d *database, neighbors []*neighbor, frontier *queue.Heap[id]) {
+	size, self := len(d.names), d.self
+	t.root = self
 	t.neighbors, t.words = append(t.neighbors[:0], neighbors...), (len(neighbors)+63)/64
 	t.costs, t.parents = filled(t.costs, size, unreachable), filled(t.parents, size, self)
 	t.hops, t.costs[self] = filled(t.hops, size*t.words, 0), 0
-	var frontier queue.Heap[id]
 	for bit, n := range neighbors {
 		if n.Up && d.lsas[n.id].reports(self) {
 			t.costs[n.id], t.hopsOf(n.id)[bit/64] = n.Weight, 1<<(bit%64)
@@ -98,7 +127,7 @@ func (t *tree) compute(d *database, neighbors []*neighbor) {
 				t.costs[k.to], t.parents[k.to] = total, from
 				clear(t.hopsOf(k.to))
 				frontier.Push(int64(total), k.to)
-			case t.parents[k.to] != self && bytes.Compare(d.names[from], d.names[t.parents[k.to]]) < 0:
+			case t.parents[k.to] != self && bytes.Compare(d.names[from].text, d.names[t.parents[k.to]].text) < 0:
 				t.parents[k.to] = from
 			}
 			for at, word := range t.hopsOf(from) {

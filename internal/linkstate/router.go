@@ -24,6 +24,8 @@ type Config struct {
 	Port uint16
 	// Unit is what a node.Cost of 1 is on the wire. Zero means the least Cost.
 	Unit Cost
+	// Shared, if set, is the Catalog of the routers that run in this process.
+	Shared *Catalog
 	// LocateStranger, if set, makes a neighbor of any router that says hello. It
 	// returns that router's address, or zero if there is none to be had.
 	LocateStranger func(name string, from netip.AddrPort) netip.AddrPort
@@ -39,6 +41,8 @@ type stats struct {
 // Router is one link-state router: a node.Router and a node.Messenger. It is not safe for concurrent use.
 type Router struct {
 	config  Config
+	name    *name
+	started time.Time
 	out     node.Outlet
 	entropy *rand.ChaCha8
 	random  *rand.Rand
@@ -72,8 +76,9 @@ func New(now time.Time, config Config, out node.Outlet) (*Router, error) {
 	r := &Router{config: config, out: out, entropy: rand.NewChaCha8(seed), deleted: map[string]bool{}, hinted: map[string]bool{}}
 	r.random = rand.New(r.entropy)
 	r.seen, _ = simplelru.NewLRU[string, struct{}](maxIDs, nil) // The size is positive.
-	r.db.ids = map[string]id{}
-	r.db.intern([]byte(config.Name))
+	r.db = newDatabase(config.Name, cmp.Or(config.Shared, &Catalog{}))
+	r.parser.catalog = config.Shared
+	r.name, r.started = r.db.names[r.db.self], now
 	r.own.seq = seqByClock(now)
 	r.own.notBefore = now.Add(gatherTime) // The first hellos come together.
 	r.startAlarms(now)
@@ -112,7 +117,7 @@ func (r *Router) Close(now time.Time) {
 	r.issue(now, nil)
 	for _, n := range r.neighbors {
 		if n.Up {
-			r.sendLSA(now, n, self)
+			r.sendLSA(now, n, r.db.self)
 		}
 	}
 }

@@ -59,7 +59,8 @@ func (r *Router) adopt(now time.Time, name string, from netip.AddrPort) *neighbo
 	if !mayBeAt(addr, from) {
 		return nil
 	}
-	if err := r.link(now, name, addr, Unit); err != nil {
+	err := r.link(now, name, addr, Unit)
+	if err != nil {
 		return nil
 	}
 	n := r.neighbor([]byte(name))
@@ -74,9 +75,9 @@ func (r *Router) priceAdopted(now time.Time, n *neighbor) {
 		return
 	}
 	for _, k := range r.db.lsas[n.id].links {
-		if k.to == self && k.cost != n.Weight {
+		if k.to == r.db.self && k.cost != n.Weight {
 			n.Weight = k.cost
-			r.linksChanged(now, cause{"LSA from", n.Name})
+			r.linksChanged(now, cause{"LSA from", n.node})
 		}
 	}
 }

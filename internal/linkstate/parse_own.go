@@ -1,0 +1,134 @@
+package linkstate
+
+import (
+	"math"
+	"time"
+
+	"udprip/internal/jsonwire"
+)
+
+// parseOwn reads an LSA or an ack that is written exactly as we write them, which is
+// nearly all that a flood consists of. It leaves anything else to parseAny.
+func (p *parser) parseOwn(datagram []byte) bool {
+	m, s := p.blank(), scanner{rest: datagram}
+	switch {
+	case s.skip(`{"proto":"lsr","type":"info","from":`):
+		m.kind = kindInfo
+	case s.skip(`{"proto":"lsr","type":"ack","from":`):
+		m.kind = kindAck
+	default:
+		return false
+	}
+	m.from = s.name()
+	m.to = s.after(`,"to":`).plainString()
+	m.ttl = int(min(s.after(`,"ttl":`).number(), math.MaxInt32))
+	m.id = s.after(`,"headers":{"msg_id":`).anyString()
+	if m.kind == kindInfo {
+		s.restOfLSA(m, p.catalog)
+	} else {
+		s.restOfAck(m)
+	}
+	return !s.failed && string(s.rest) == "}" && len(m.id) > len(`""`) && len(m.id) <= maxName
+}
+
+func (s *scanner) restOfLSA(m *packet, c *Catalog) {
+	m.seq, m.hasSeq = s.after(`,"seq":`).number(), true
+	s.after(`,"path":[`)
+	for more := true; more; more = s.skip(",") {
+		m.path = append(m.path, s.name())
+	}
+	m.checksum, m.hasCheck = s.after(`],"crc32":`).number(), true
+	m.age = time.Duration(s.after(`,"age_ms":`).number()) * time.Millisecond
+	s.after(`},"payload":`)
+	if size := c.knownPayload(m.from, m.seq, s.rest); size > 0 {
+		m.payload = s.take(size)
+	} else {
+		m.payload = s.anyString()
+	}
+}
+
+func (s *scanner) restOfAck(m *packet) {
+	start := s.after(`,"path":[]},"payload":`).rest
+	s.after("{")
+	for more := true; more; more = s.skip(",") {
+		m.acks = append(m.acks, ack{s.plainString(), instance{s.after(":[").number(), s.after(",").number()}})
+		s.after("]")
+	}
+	s.after("}")
+	m.payload = start[:len(start)-len(s.rest)]
+}
+
+// scanner reads JSON of a known shape in place. Once it has failed, its results mean nothing.
+type scanner struct {
+	rest   []byte
+	failed bool
+}
+
+// skip passes the text if it comes next.
+func (s *scanner) skip(text string) bool {
+	if len(s.rest) < len(text) || string(s.rest[:len(text)]) != text {
+		return false
+	}
+	s.rest = s.rest[len(text):]
+	return true
+}
+
+// after passes text that must come next.
+func (s *scanner) after(text string) *scanner {
+	s.require(s.skip(text))
+	return s
+}
+
+func (s *scanner) require(holds bool) {
+	if !holds {
+		s.failed = true
+	}
+}
+
+func (s *scanner) take(size int) []byte {
+	taken := s.rest[:size]
+	s.rest = s.rest[size:]
+	return taken
+}
+
+// anyString returns a string as JSON.
+func (s *scanner) anyString() []byte {
+	size := jsonwire.StringSize(s.rest)
+	s.require(size > 0)
+	return s.take(size)
+}
+
+// plainString returns the text of a string without escapes.
+func (s *scanner) plainString() []byte {
+	for size, c := range s.after(`"`).rest {
+		if c == '"' {
+			return s.take(size + 1)[:size]
+		}
+		if c < ' ' || c == '\\' {
+			break
+		}
+	}
+	s.failed = true
+	return nil
+}
+
+func (s *scanner) name() []byte {
+	text := s.plainString()
+	s.require(isName(text))
+	return text
+}
+
+func (s *scanner) number() uint32 {
+	const mostDigits = 10
+	var value uint64
+	size := 0
+	for _, c := range s.rest {
+		if c < '0' || c > '9' {
+			break
+		}
+		value, size = value*10+uint64(c-'0'), size+1
+	}
+	digits := s.take(size)
+	s.require(size == 1 || (size > 1 && size <= mostDigits && digits[0] != '0' && value <= math.MaxUint32))
+	return uint32(value)
+}
