@@ -7,8 +7,8 @@ import (
 	"udprip/internal/jsonwire"
 )
 
-// parseOwn reads an LSA or an ack that is written exactly as we write them, which is
-// nearly all that a flood consists of. It leaves anything else to parseAny.
+// parseOwn reads an LSA, an ack or a hello that is written exactly as we write them, which
+// is nearly all that a router gets. It leaves anything else to parseAny.
 func (p *parser) parseOwn(datagram []byte) bool {
 	m, s := p.blank(), scanner{rest: datagram}
 	switch {
@@ -16,6 +16,8 @@ func (p *parser) parseOwn(datagram []byte) bool {
 		m.kind = kindInfo
 	case s.skip(`{"proto":"lsr","type":"ack","from":`):
 		m.kind = kindAck
+	case s.skip(`{"proto":"lsr","type":"hello","from":`):
+		m.kind = kindHello
 	default:
 		return false
 	}
@@ -23,10 +25,13 @@ func (p *parser) parseOwn(datagram []byte) bool {
 	m.to = s.after(`,"to":`).plainString()
 	m.ttl = int(min(s.after(`,"ttl":`).number(), math.MaxInt32))
 	m.id = s.after(`,"headers":{"msg_id":`).anyString()
-	if m.kind == kindInfo {
+	switch m.kind {
+	case kindInfo:
 		s.restOfLSA(m, p.catalog)
-	} else {
+	case kindAck:
 		s.restOfAck(m)
+	default:
+		s.restOfHello(m)
 	}
 	return !s.failed && string(s.rest) == "}" && len(m.id) > len(`""`) && len(m.id) <= maxName
 }
@@ -55,7 +60,16 @@ func (s *scanner) restOfAck(m *packet) {
 		s.after("]")
 	}
 	s.after("}")
-	m.payload = start[:len(start)-len(s.rest)]
+	m.payload = s.since(start)
+}
+
+func (s *scanner) restOfHello(m *packet) {
+	m.epoch = s.after(`,"path":[],"ack_epoch":`).number()
+	start := s.rest
+	s.after(`,"ts":`).number()
+	s.after(".").digits()
+	m.headerExtras = s.since(start)
+	s.after(`},"payload":""`)
 }
 
 // scanner reads JSON of a known shape in place. Once it has failed, its results mean nothing.
@@ -91,6 +105,9 @@ func (s *scanner) take(size int) []byte {
 	return taken
 }
 
+// since returns what was read after the rest was start.
+func (s *scanner) since(start []byte) []byte { return start[:len(start)-len(s.rest)] }
+
 // anyString returns a string as JSON.
 func (s *scanner) anyString() []byte {
 	size := jsonwire.StringSize(s.rest)
@@ -118,9 +135,8 @@ func (s *scanner) name() []byte {
 	return text
 }
 
-func (s *scanner) number() uint32 {
-	const mostDigits = 10
-	var value uint64
+// digits returns at least one digit, and their value if that fits.
+func (s *scanner) digits() (text []byte, value uint64) {
 	size := 0
 	for _, c := range s.rest {
 		if c < '0' || c > '9' {
@@ -128,7 +144,13 @@ func (s *scanner) number() uint32 {
 		}
 		value, size = value*10+uint64(c-'0'), size+1
 	}
-	digits := s.take(size)
-	s.require(size == 1 || (size > 1 && size <= mostDigits && digits[0] != '0' && value <= math.MaxUint32))
+	s.require(size > 0)
+	return s.take(size), value
+}
+
+func (s *scanner) number() uint32 {
+	text, value := s.digits()
+	leadingZero := len(text) > 1 && text[0] == '0'
+	s.require(!leadingZero && len(text) <= len("4294967295") && value <= math.MaxUint32)
 	return uint32(value)
 }

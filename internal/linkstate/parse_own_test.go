@@ -8,14 +8,14 @@ import (
 	. "udprip/internal/testkit"
 )
 
-// ownPackets returns what A floods and acknowledges, and a parser whose catalog has one of the LSAs.
+// ownPackets returns what A sends, and a parser whose catalog has one of the LSAs.
 func ownPackets(t testing.TB) ([]string, *parser) {
 	r := newRig(t, calm, "B+", "C+")
 	r.hear("B", lsaOfB("A"))
 	r.learn("é", 1, "")
 	var packets []string
 	for _, datagram := range append(r.out["B"], r.out["C"]...) {
-		if !strings.Contains(datagram, `"hello"`) && !strings.Contains(datagram, lsaOf("é")) {
+		if !strings.Contains(datagram, lsaOf("é")) {
 			packets = append(packets, datagram)
 		}
 	}
@@ -43,7 +43,7 @@ func parsersAgree(t *testing.T, own *parser, datagram string) bool {
 
 func TestBothParsersAgreeOnOurPacketsWithAnyByteChanged(t *testing.T) {
 	packets, own := ownPackets(t)
-	Contains(t, strings.Join(packets, ""), `"type":"ack"`, `"path":["B","A"]`)
+	Contains(t, strings.Join(packets, ""), `"type":"hello"`, `"type":"ack"`, `"path":["B","A"]`)
 	for _, datagram := range packets {
 		Equal(t, parsersAgree(t, own, datagram), true)
 		for i := range len(datagram) {
