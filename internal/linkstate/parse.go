@@ -43,6 +43,8 @@ var noPayload = []byte(`""`)
 // blank resets the packet to what its fields are when a datagram leaves them out.
 func (p *parser) blank() *packet {
 	m := &p.packet
+	clear(m.path)
+	clear(m.acks)
 	path, acks := m.path[:0], m.acks[:0]
 	*m = packet{}
 	m.ttl, m.path, m.acks, m.payload = leastTTL, path, acks, noPayload

@@ -10,7 +10,7 @@ import (
 // parseOwn reads an LSA, an ack or a hello that is written exactly as we write them, which
 // is nearly all that a router gets. It leaves anything else to parseAny.
 func (p *parser) parseOwn(datagram []byte) bool {
-	m, s := p.blank(), scanner{rest: datagram}
+	m, s := p.blank(), scanner{text: datagram}
 	switch {
 	case s.skip(`{"proto":"lsr","type":"info","from":`):
 		m.kind = kindInfo
@@ -33,7 +33,7 @@ func (p *parser) parseOwn(datagram []byte) bool {
 	default:
 		s.restOfHello(m)
 	}
-	return !s.failed && string(s.rest) == "}" && len(m.id) > len(`""`) && len(m.id) <= maxName
+	return !s.failed && string(s.rest()) == "}" && len(m.id) > len(`""`) && len(m.id) <= maxName
 }
 
 func (s *scanner) restOfLSA(m *packet, c *Catalog) {
@@ -45,7 +45,7 @@ func (s *scanner) restOfLSA(m *packet, c *Catalog) {
 	m.checksum, m.hasCheck = s.after(`],"crc32":`).number(), true
 	m.age = time.Duration(s.after(`,"age_ms":`).number()) * time.Millisecond
 	s.after(`},"payload":`)
-	if size := c.knownPayload(m.from, m.seq, s.rest); size > 0 {
+	if size := c.knownPayload(m.from, m.seq, s.rest()); size > 0 {
 		m.payload = s.take(size)
 	} else {
 		m.payload = s.anyString()
@@ -53,7 +53,7 @@ func (s *scanner) restOfLSA(m *packet, c *Catalog) {
 }
 
 func (s *scanner) restOfAck(m *packet) {
-	start := s.after(`,"path":[]},"payload":`).rest
+	start := s.after(`,"path":[]},"payload":`).at
 	s.after("{")
 	for more := true; more; more = s.skip(",") {
 		m.acks = append(m.acks, ack{s.plainString(), instance{s.after(":[").number(), s.after(",").number()}})
@@ -65,7 +65,7 @@ func (s *scanner) restOfAck(m *packet) {
 
 func (s *scanner) restOfHello(m *packet) {
 	m.epoch = s.after(`,"path":[],"ack_epoch":`).number()
-	start := s.rest
+	start := s.at
 	s.after(`,"ts":`).number()
 	s.after(".").digits()
 	m.headerExtras = s.since(start)
@@ -74,16 +74,20 @@ func (s *scanner) restOfHello(m *packet) {
 
 // scanner reads JSON of a known shape in place. Once it has failed, its results mean nothing.
 type scanner struct {
-	rest   []byte
+	text   []byte
+	at     int
 	failed bool
 }
 
+func (s *scanner) rest() []byte { return s.text[s.at:] }
+
 // skip passes the text if it comes next.
 func (s *scanner) skip(text string) bool {
-	if len(s.rest) < len(text) || string(s.rest[:len(text)]) != text {
+	rest := s.rest()
+	if len(rest) < len(text) || string(rest[:len(text)]) != text {
 		return false
 	}
-	s.rest = s.rest[len(text):]
+	s.at += len(text)
 	return true
 }
 
@@ -100,24 +104,22 @@ func (s *scanner) require(holds bool) {
 }
 
 func (s *scanner) take(size int) []byte {
-	taken := s.rest[:size]
-	s.rest = s.rest[size:]
-	return taken
+	s.at += size
+	return s.since(s.at - size)
 }
 
-// since returns what was read after the rest was start.
-func (s *scanner) since(start []byte) []byte { return start[:len(start)-len(s.rest)] }
+func (s *scanner) since(start int) []byte { return s.text[start:s.at] }
 
 // anyString returns a string as JSON.
 func (s *scanner) anyString() []byte {
-	size := jsonwire.StringSize(s.rest)
+	size := jsonwire.StringSize(s.rest())
 	s.require(size > 0)
 	return s.take(size)
 }
 
 // plainString returns the text of a string without escapes.
 func (s *scanner) plainString() []byte {
-	for size, c := range s.after(`"`).rest {
+	for size, c := range s.after(`"`).rest() {
 		if c == '"' {
 			return s.take(size + 1)[:size]
 		}
@@ -138,7 +140,7 @@ func (s *scanner) name() []byte {
 // digits returns at least one digit, and their value if that fits.
 func (s *scanner) digits() (text []byte, value uint64) {
 	size := 0
-	for _, c := range s.rest {
+	for _, c := range s.rest() {
 		if c < '0' || c > '9' {
 			break
 		}

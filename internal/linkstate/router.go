@@ -102,6 +102,7 @@ func (r *Router) Receive(now time.Time, arrived node.Packet) {
 	default:
 		r.receiveRouted(now, p)
 	}
+	r.parser.blank() // Or the packet would keep the caller's whole buffer from being freed.
 	if err != nil {
 		r.stats.malformed++
 		if from.Addr().Is4() {
