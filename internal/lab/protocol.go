@@ -120,10 +120,16 @@ func (LinkState) String() string { return "link state" }
 
 // Plan implements Protocol.
 func (LinkState) Plan(t *topology.Topology) Plan {
+	names := make([]string, len(t.Routers))
+	for i, router := range t.Routers {
+		names[i] = router.Addr.String()
+	}
+	shared := linkstate.NewCatalog(names)
 	seat := func(c *console.Console) Seat {
 		var router *linkstate.Router
 		return Seat{Commands: console.LinkStateCommands(c, &router), Start: func(s Setup) (_ node.Router, err error) {
 			config := linkstate.Config{Name: s.Addr.Addr().String(), Timers: linkstate.TimersFor(s.Period), Seed: s.Seed, Port: s.Addr.Port(), Unit: linkstate.Unit}
+			config.Shared = shared
 			router, err = linkstate.New(s.Now, config, s.Outlet)
 			return router, err
 		}}
