@@ -135,5 +135,5 @@ func (LinkState) Plan(t *topology.Topology) Plan {
 		}}
 	}
 	commandLine := func(s Setup, startup string) string { return "router lsr " + s.arguments(startup) }
-	return Plan{Topology: t, NoticesOneWay: true, BytesPerRoute: 1000, BytesPerOffer: 150, Seat: seat, CommandLine: commandLine}
+	return Plan{Topology: t, NoticesOneWay: true, BytesPerRoute: 100, BytesPerOffer: 100, Seat: seat, CommandLine: commandLine}
 }
