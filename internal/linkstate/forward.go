@@ -89,7 +89,8 @@ func (r *Router) giveUp(p *packet) {
 }
 
 func (r *Router) receiveRouted(now time.Time, p *packet) {
-	if p.passed(r.config.Name) || r.isRepeat(p) {
+	repeat := p.passed(r.config.Name) || r.isRepeat(p)
+	if repeat {
 		r.stats.repeated++
 		return
 	}

@@ -32,7 +32,8 @@ type parser struct {
 }
 
 func (p *parser) parse(datagram []byte) (*packet, error) {
-	if p.parseOwn(datagram) {
+	understood := p.parseOwn(datagram)
+	if understood {
 		return &p.packet, nil
 	}
 	return p.parseAny(datagram)

@@ -26,7 +26,8 @@ func ownPackets(t testing.TB) ([]string, *parser) {
 
 // parsersAgree reports whether parseOwn took the datagram.
 func parsersAgree(t *testing.T, own *parser, datagram string) bool {
-	if !own.parseOwn([]byte(datagram)) {
+	understood := own.parseOwn([]byte(datagram))
+	if !understood {
 		return false
 	}
 	var full parser
