@@ -38,8 +38,9 @@ type Port interface {
 // Tap is told what happens, in the order of time. Its functions keep none of their
 // arguments and use no Port. On Sockets they are called from many goroutines.
 type Tap struct {
-	Sent    func(*Datagram)
-	Changed func(*Change)
+	Sent func(*Datagram)
+	// Changed is told of all that one router changed at one moment.
+	Changed func([]Change)
 	Notify  func(station int, e node.Event)
 }
 
@@ -97,17 +98,21 @@ type Links struct {
 	Port     uint16
 	addrs    []netip.Addr
 	stations map[uint32]int32
-	usual    Fault
+	// likely is the last station with each low half of an address. It spares the map.
+	likely []uint16
+	keys   []uint32
+	usual  Fault
 	// faults is replaced whole, so that the way of a datagram takes no lock.
 	faults atomic.Pointer[map[[2]int]Fault]
 }
 
 // NewLinks joins stations at IPv4 addresses, by links that all have the usual fault.
 func NewLinks(addrs []netip.Addr, usual Fault) *Links {
-	l := &Links{addrs: addrs, stations: map[uint32]int32{}, usual: usual}
+	l := &Links{addrs: addrs, stations: map[uint32]int32{}, likely: make([]uint16, 1<<16), usual: usual}
 	l.faults.Store(&map[[2]int]Fault{})
 	for station, addr := range addrs {
-		l.stations[key(addr)] = int32(station)
+		l.stations[key(addr)], l.likely[uint16(key(addr))] = int32(station), uint16(station)
+		l.keys = append(l.keys, key(addr))
 	}
 	return l
 }
@@ -119,10 +124,15 @@ func key(addr netip.Addr) uint32 {
 
 // Station returns who has an address, or Nobody.
 func (l *Links) Station(addr netip.Addr) int {
-	if addr.Is4() {
-		if station, known := l.stations[key(addr)]; known {
-			return int(station)
-		}
+	if !addr.Is4() {
+		return Nobody
+	}
+	k := key(addr)
+	if station := l.likely[uint16(k)]; l.keys[station] == k {
+		return int(station)
+	}
+	if station, known := l.stations[k]; known {
+		return int(station)
 	}
 	return Nobody
 }

@@ -12,7 +12,8 @@ type worker struct {
 	turns   []turn
 	sent    []departure
 	changes []loggedChange
-	hops    []int32 // Of all changes.
+	hops    []int32      // Of all changes.
+	causes  []node.Cause // Each stands for a run of changes.
 	events  []node.Event
 	// closed is how much of the log belongs to turns.
 	closed marks
@@ -41,9 +42,10 @@ type departure struct {
 }
 
 type loggedChange struct {
-	cost             node.Cost
-	cause            node.Cause
-	dest, peer, hops int32 // Its hops end at this index.
+	cost       node.Cost
+	dest, peer int16
+	hops       int32 // Its hops end at this index.
+	cause      int32 // An index into causes.
 }
 
 func (w *worker) send(to int, data []byte) {
@@ -58,10 +60,14 @@ func (w *worker) send(to int, data []byte) {
 
 // change takes one whose Via is the worker's hops, with its own appended.
 func (w *worker) change(c Change) {
-	if c.Dest != Nobody {
-		w.hops = c.Via
-		w.changes = append(w.changes, loggedChange{c.Cost, c.Cause, int32(c.Dest), int32(c.Peer), int32(len(w.hops))})
+	if c.Dest == Nobody {
+		return
 	}
+	if len(w.causes) == 0 || w.causes[len(w.causes)-1] != c.Cause {
+		w.causes = append(w.causes, c.Cause)
+	}
+	w.hops = c.Via
+	w.changes = append(w.changes, loggedChange{c.Cost, int16(c.Dest), int16(c.Peer), int32(len(w.hops)), int32(len(w.causes) - 1)})
 }
 
 func (w *worker) endTurn(at int64, station int) {
@@ -76,7 +82,7 @@ func (w *worker) endTurn(at int64, station int) {
 func (w *worker) reset() {
 	clear(w.sent)
 	clear(w.events)
-	*w = worker{turns: w.turns[:0], sent: w.sent[:0], changes: w.changes[:0], hops: w.hops[:0], events: w.events[:0], arena: w.arena}
+	*w = worker{turns: w.turns[:0], sent: w.sent[:0], changes: w.changes[:0], hops: w.hops[:0], causes: w.causes[:0], events: w.events[:0], arena: w.arena}
 }
 
 // replay shows the tap what the workers have logged, and sends the datagrams on their way.
@@ -105,10 +111,13 @@ func (s *Simulator) replay() {
 
 func (s *Simulator) replayTurn(t *turn) {
 	w, station, hops := t.worker, int(t.station), t.begin.hops
+	s.changes = s.changes[:0]
 	for _, c := range w.changes[t.begin.changes:t.end.changes] {
-		s.change = Change{station, int(c.dest), c.cost, w.hops[hops:c.hops], c.cause, int(c.peer)}
-		s.tap.Changed(&s.change)
+		s.changes = append(s.changes, Change{station, int(c.dest), c.cost, w.hops[hops:c.hops], w.causes[c.cause], int(c.peer)})
 		hops = c.hops
+	}
+	if len(s.changes) > 0 {
+		s.tap.Changed(s.changes)
 	}
 	for _, e := range w.events[t.begin.events:t.end.events] {
 		s.tap.Notify(station, e)

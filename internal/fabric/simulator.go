@@ -47,7 +47,7 @@ type Simulator struct {
 	sent, arrived int
 	// The tap is shown these two again and again, so that they are not allocated.
 	datagram Datagram
-	change   Change
+	changes  []Change
 }
 
 // NewSimulator returns a network in which nothing runs.

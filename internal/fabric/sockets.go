@@ -104,7 +104,7 @@ func (p socketPort) Outlet() node.Outlet {
 		Notify: func(e node.Event) { network.Tap.Notify(s.station, e) },
 		Changed: func(c *node.Change) {
 			if change := network.Links.between(s.station, c, nil); change.Dest != Nobody {
-				network.Tap.Changed(&change)
+				network.Tap.Changed([]Change{change})
 			}
 		},
 	}

@@ -31,7 +31,7 @@ type entry struct {
 	cost node.Cost
 	set  int32
 	// upstream counts the routers that forward to this one. Without any, it
-	// cannot be in a loop.
+	// cannot be in a loop. It is kept only toward a destination that is disordered.
 	upstream uint16
 	wrong    bool
 }
@@ -77,19 +77,15 @@ func (j *Judge) Route(router, dest int) (cost node.Cost, via []int32) {
 // that the change has closed, or nil.
 func (j *Judge) SetRoute(router, dest int, cost node.Cost, via []int32) (loop []int32) {
 	e, set := j.entry(router, dest), j.setOf(via)
-	j.noteOrder(e, dest, cost, via)
+	if !j.disordered[dest] && !j.keepsOrder(e, dest, cost, via) {
+		j.disorder(dest)
+	}
 	e.cost = cost
 	if set != e.set {
 		old := j.sets[e.set]
 		e.set = set
-		for _, hop := range old {
-			j.entry(int(hop), dest).upstream--
-		}
-		for _, hop := range via {
-			j.entry(int(hop), dest).upstream++
-			if loop == nil && !slices.Contains(old, hop) {
-				loop = j.LoopThrough(router, int(hop), dest)
-			}
+		if j.disordered[dest] {
+			loop = j.moveUpstream(router, dest, old, via)
 		}
 	}
 	if j.reference != nil {

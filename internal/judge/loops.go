@@ -16,12 +16,40 @@ type loops struct {
 	search  uint64
 }
 
-func (j *Judge) noteOrder(e *entry, dest int, cost node.Cost, via []int32) {
-	if j.disordered[dest] || len(via) == 0 {
-		return
+// keepsOrder reports whether costs still fall along every next hop after a change.
+func (j *Judge) keepsOrder(e *entry, dest int, cost node.Cost, via []int32) bool {
+	if e.set != 0 && (len(via) == 0 || cost > e.cost) {
+		return false
 	}
-	rises := e.upstream > 0 && (e.set == 0 || cost > e.cost)
-	j.disordered[dest] = rises || slices.ContainsFunc(via, func(hop int32) bool { return j.entry(int(hop), dest).cost >= cost })
+	for _, hop := range via {
+		if next := j.entry(int(hop), dest); int(hop) != dest && (next.set == 0 || next.cost >= cost) {
+			return false
+		}
+	}
+	return true
+}
+
+func (j *Judge) disorder(dest int) {
+	j.disordered[dest] = true
+	for router := range j.size {
+		for _, hop := range j.sets[j.entry(router, dest).set] {
+			j.entry(int(hop), dest).upstream++
+		}
+	}
+}
+
+// moveUpstream counts a router with its new next hops, and returns a loop through one.
+func (j *Judge) moveUpstream(router, dest int, old, via []int32) (loop []int32) {
+	for _, hop := range old {
+		j.entry(int(hop), dest).upstream--
+	}
+	for _, hop := range via {
+		j.entry(int(hop), dest).upstream++
+		if loop == nil && !slices.Contains(old, hop) {
+			loop = j.LoopThrough(router, int(hop), dest)
+		}
+	}
+	return loop
 }
 
 // LoopThrough returns a circle of next hops that begins with router and hop, or nil.

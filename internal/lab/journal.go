@@ -51,7 +51,7 @@ func keepLatest[T any](list []T, item T) []T {
 }
 
 func (l *Lab) tap() fabric.Tap {
-	return fabric.Tap{Sent: l.datagramSent, Changed: l.routeChanged, Notify: func(i int, e node.Event) { l.members[i].notify(e) }}
+	return fabric.Tap{Sent: l.datagramSent, Changed: l.routesChanged, Notify: func(i int, e node.Event) { l.members[i].notify(e) }}
 }
 
 func (l *Lab) datagramSent(d *fabric.Datagram) {
@@ -67,13 +67,19 @@ func (l *Lab) datagramSent(d *fabric.Datagram) {
 	}
 }
 
-func (l *Lab) routeChanged(c *fabric.Change) {
+func (l *Lab) routesChanged(changes []fabric.Change) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.tally.changed = l.network.Now()
-	l.record(c, nil, l.watching != nil && l.watching(c.Router))
-	if loop := l.judge.SetRoute(c.Router, c.Dest, c.Cost, c.Via); loop != nil {
-		l.loopFound(c.Dest, loop)
+	watched := l.watching != nil && l.watching(changes[0].Router)
+	for i := range changes {
+		c := &changes[i]
+		if watched || l.config.Viewed {
+			l.record(c, nil, watched)
+		}
+		if loop := l.judge.SetRoute(c.Router, c.Dest, c.Cost, c.Via); loop != nil {
+			l.loopFound(c.Dest, loop)
+		}
 	}
 }
 
@@ -85,11 +91,7 @@ func (l *Lab) loopFound(dest int, loop []int32) {
 }
 
 func (l *Lab) record(change *fabric.Change, loop []int32, watched bool) {
-	j := &l.journal
-	if !l.config.Viewed && !watched {
-		return
-	}
-	c := routeChange{*change, l.network.Now(), loop}
+	j, c := &l.journal, routeChange{*change, l.network.Now(), loop}
 	c.Via = slices.Clone(c.Via)
 	if l.config.Viewed {
 		j.episode.changed = c.at
