@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -111,12 +110,11 @@ func isInterface(name string) bool {
 }
 
 func (o *daemonOptions) readProtocol() error {
-	known := []hopcount.Protocol{hopcount.Measured, hopcount.RIPv2}
-	i := slices.IndexFunc(known, func(p hopcount.Protocol) bool { return strings.EqualFold(p.Name, o.protocolName) })
-	if i < 0 {
+	protocol, known := hopcount.Named(o.protocolName)
+	if !known {
 		return fmt.Errorf("--protocol is measured or ripv2, not %s", display.Quote(o.protocolName))
 	}
-	o.Protocol = known[i]
+	o.Protocol = protocol
 	t := &o.Timers
 	usual := o.Protocol.Timers.Scaled(cmp.Or(t.Period, o.Protocol.Timers.Period))
 	t.Period, t.Timeout, t.Garbage, t.Probe = usual.Period, cmp.Or(t.Timeout, usual.Timeout), cmp.Or(t.Garbage, usual.Garbage), cmp.Or(t.Probe, usual.Probe)

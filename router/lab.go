@@ -15,6 +15,7 @@ import (
 
 	"udprip/internal/display"
 	"udprip/internal/fabric"
+	"udprip/internal/hopcount"
 	"udprip/internal/lab"
 	"udprip/internal/page"
 	"udprip/internal/topology"
@@ -54,7 +55,7 @@ The topology is one of:
 	flags.StringVar(&o.reading.Weight, "weight", "", "the file's `column` or key that has the weights")
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(topology.Formats(), cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
 	flags.Var(interval(&o.config.Period), "period", "time between updates")
-	flags.StringVar(&o.protocol, "protocol", "dv", "`name` of the protocol: dv (distance vector) or lsr (link state)")
+	flags.StringVar(&o.protocol, "protocol", "dv", "`name` of the protocol: dv (distance vector), lsr (link state), or with --sim ripv2 or measured")
 	flags.BoolVar(&o.plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
 	flags.StringVar(&o.maxCost, "max-cost", "", "highest `cost` that is reachable (default: above every path)")
 	flags.StringVar(&o.traceField, "trace-field", "", "`name` of the list in traces: routers or hops")
@@ -72,11 +73,16 @@ The topology is one of:
 }
 
 func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
+	counting, ofDaemon := hopcount.Named(o.protocol)
 	switch {
 	case o.sim && len(o.config.Without) > 0:
 		return errors.New("--without needs real sockets; leave out --sim")
-	case o.protocol != "dv" && o.protocol != "lsr":
-		return fmt.Errorf("--protocol is dv or lsr, not %s", display.Quote(o.protocol))
+	case o.protocol != "dv" && o.protocol != "lsr" && !ofDaemon:
+		return fmt.Errorf("--protocol is dv, lsr, ripv2 or measured, not %s", display.Quote(o.protocol))
+	case ofDaemon && !o.sim:
+		return fmt.Errorf("--protocol %s needs --sim; on real links, `router daemon` runs it", counting.Name)
+	case ofDaemon && o.config.Port != 0:
+		return fmt.Errorf("%s always has port %d; leave out --port", counting.Name, counting.Port)
 	case o.plain && o.protocol != "dv":
 		return errors.New("--plain is a form of distance vector; leave out --protocol")
 	case o.protocol != "dv" && o.maxCost+o.traceField != "":
@@ -99,6 +105,12 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 	o.config.Protocol = lab.Vector{Plain: o.plain, TraceField: o.traceField}
 	if o.protocol == "lsr" {
 		o.config.Protocol = lab.LinkState{}
+	}
+	if ofDaemon {
+		o.config.Protocol = lab.HopCount{Protocol: counting}
+		if !cmd.Flags().Changed("period") {
+			o.config.Period = counting.Timers.Period
+		}
 	}
 	source, err := topologySource(args)
 	if err != nil {

@@ -55,20 +55,12 @@ func (m *Member) find(id node.ID) (int, bool) {
 	return slices.BinarySearchFunc(m.peers, id, func(p node.Peer, id node.ID) int { return p.ID.Compare(id) })
 }
 
-// CheckWeight says why the protocol cannot carry a link's weight, if it cannot.
-func (p Protocol) CheckWeight(weight node.Cost) error {
-	if weight < 1 || weight > p.MaxCost() {
-		return fmt.Errorf("%s carries only whole weights from 1 to %d", p.Name, p.MaxCost())
-	}
-	return nil
-}
-
 // Add implements node.Router.
 func (m *Member) Add(now time.Time, peer node.Peer, weight node.Cost) error {
 	i, known := m.find(peer.ID)
-	switch err := m.engine.config.Protocol.CheckWeight(weight); {
-	case err != nil:
-		return err
+	switch p := &m.engine.config.Protocol; {
+	case weight < 1 || weight > p.MaxCost():
+		return fmt.Errorf("%s carries only weights from 1 to %d", p.Name, p.MaxCost())
 	case peer.Addr.Addr() == m.own.Addr():
 		return errors.New("a router cannot be its own neighbor")
 	case known:

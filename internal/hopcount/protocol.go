@@ -3,6 +3,7 @@ package hopcount
 import (
 	"fmt"
 	"net/netip"
+	"strings"
 	"time"
 
 	"udprip/internal/node"
@@ -47,6 +48,16 @@ type Protocol struct {
 	// poisons is poisoned reverse instead of plain split horizon.
 	poisons, jitters bool
 	newFormat        func(keys []Key) format
+}
+
+// Named returns the protocol with this name, in any case.
+func Named(name string) (Protocol, bool) {
+	for _, p := range []Protocol{Measured, RIPv2} {
+		if strings.EqualFold(p.Name, name) {
+			return p, true
+		}
+	}
+	return Protocol{}, false
 }
 
 // MaxCost is the highest sum of link costs that is reachable.

@@ -66,6 +66,8 @@ type Lab struct {
 	started time.Time
 	current *member // Chosen by use.
 	added   shell.Table
+	// outOfReach counts the routes that the protocol's limit last ruled out.
+	outOfReach int
 
 	// turn is held by whoever runs a command or the simulator.
 	turn        chan struct{}
@@ -134,6 +136,7 @@ func New(config Config, out Output) (*Lab, error) {
 			m.explainStart()
 		}
 	}
+	l.noteReach()
 	return l, nil
 }
 
@@ -146,7 +149,7 @@ func (o lossless) Announce(line string) { o.Print(display.Escape(line)) }
 func (l *Lab) startAll() error {
 	const attempts, lowPort, ports = 20, 20000, 10000
 	anyPort := l.config.Port == 0 && len(l.config.Without) == 0
-	l.links.Port = cmp.Or(l.config.Port, rip.DefaultPort)
+	l.links.Port = cmp.Or(l.plan.Port, l.config.Port, rip.DefaultPort)
 	opened, err := l.openAll()
 	for try := 0; anyPort && errors.Is(err, transport.ErrInUse) && try < attempts; try++ {
 		l.links.Port = uint16(lowPort + rand.IntN(ports))

@@ -58,6 +58,9 @@ func newMember(l *Lab, index int, router topology.Router) *member {
 		},
 	}
 	m.Seat = l.plan.Seat(m.console)
+	if l.plan.RoutesOnly {
+		m.Commands = append(m.Commands, m.traceCommand())
+	}
 	return m
 }
 

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"fmt"
+	"maps"
 	"testing"
 	"time"
 
@@ -71,7 +72,9 @@ func (b bench) storm(t *rapid.T, care bool) (changes, loops int) {
 }
 
 func TestEveryProtocolSettlesAfterAStorm(t *testing.T) {
-	for name, protocol := range protocols {
+	all := map[string]Protocol{"ripv2": ripv2, "measured": measured}
+	maps.Copy(all, protocols)
+	for name, protocol := range all {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) { stormy(t, protocol).storm(t, false) }))
 	}
 }

@@ -30,6 +30,12 @@ type Plan struct {
 	Rules judge.Rules
 	// NoticesOneWay is whether routers stop using a link that works in one direction only.
 	NoticesOneWay bool
+	// RoutesOnly is whether it carries no messages, so that a trace must follow the tables.
+	RoutesOnly bool
+	// SlowPeriods is how much longer than usual settle waits, for a protocol with long timeouts.
+	SlowPeriods int
+	// Port is zero unless the protocol insists on one.
+	Port uint16
 	// A router needs so many bytes for each destination, and for each pair of a
 	// destination and one of its links.
 	BytesPerRoute, BytesPerOffer uint64

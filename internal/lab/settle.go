@@ -150,8 +150,10 @@ func (l *Lab) progress() func(wrong int) {
 
 func (l *Lab) settle(a *shell.Args) shell.Action {
 	asJSON := a.Flag("--json")
-	limit := shell.Optional(a, max(30*time.Second, 20*l.config.Period), console.ParseSeconds, nil)
+	usual := max(30*time.Second, 20*l.config.Period) + time.Duration(l.plan.SlowPeriods)*l.config.Period
+	limit := shell.Optional(a, usual, console.ParseSeconds, nil)
 	return func(ctx context.Context) error {
+		l.noteReach()
 		report := l.Settle(ctx, limit)
 		if asJSON {
 			l.out.Print(report.JSON())
