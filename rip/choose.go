@@ -48,6 +48,7 @@ func (g *Gateway) choose(r row, why cause) {
 	if renumbered := reachable && g.renumber(r); renumbered || changed {
 		g.advertiseSoon(why.now, r)
 	}
+	// While all numbers are zero, only a refused offer can call for a request.
 	if !g.caution.active && (refused <= best || r.hasNumbers()) {
 		g.request(why.now, r)
 	}

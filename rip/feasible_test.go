@@ -208,3 +208,12 @@ func TestARouteRefusedByAFullTableIsAskedForOnceThereIsRoom(t *testing.T) {
 	r.from(2, part(2, `[7,1,3,0,0],"routes":{"@9":[1,0]}`))
 	Equal(t, r.to9(), "2 [@2]")
 }
+
+func TestAnOfferThatWouldTieIsAskedForANewerNumber(t *testing.T) {
+	r := amongOurs(t, 2, 3)
+	r.say(2, `"@9":[2,0]`)
+	r.say(3, `"@9":[3,0]`)
+	r.quiet()
+	r.add(2, 2)
+	Contains(t, r.told(3), `"@9":[4,0,1]`)
+}
