@@ -20,9 +20,8 @@ type worker struct {
 
 	arrived int
 	latest  int64 // The time of its last turn.
-	// arena is where datagrams are copied to, many to an allocation.
-	arena []byte
-	_     [64]byte // Keeps two workers off one cache line.
+	arena   arena
+	_       [64]byte // Keeps two workers off one cache line.
 }
 
 // turn is what one host gave at one moment.
@@ -49,13 +48,7 @@ type loggedChange struct {
 }
 
 func (w *worker) send(to int, data []byte) {
-	const arenaSize = 32 << 10
-	if cap(w.arena)-len(w.arena) < len(data) {
-		w.arena = make([]byte, 0, max(arenaSize, len(data)))
-	}
-	start := len(w.arena)
-	w.arena = append(w.arena, data...)
-	w.sent = append(w.sent, departure{to, slices.Clip(w.arena[start:])})
+	w.sent = append(w.sent, departure{to, w.arena.clone(data)})
 }
 
 // change takes one whose Via is the worker's hops, with its own appended.
@@ -106,6 +99,7 @@ func (s *Simulator) replay() {
 	s.now.Store(latest)
 	for _, w := range s.workers {
 		w.reset()
+		w.arena.recycle(latest, s.lastArrival)
 	}
 }
 
@@ -132,6 +126,7 @@ func (s *Simulator) replayTurn(t *turn) {
 			d.Delay = cmp.Or(d.Delay, UsualDelay)
 			s.hosts[d.To].expect(arrival{t.at + int64(d.Delay), station, d.Data})
 			s.sent++
+			s.lastArrival = max(s.lastArrival, t.at+int64(d.Delay))
 		}
 		s.tap.Sent(d)
 	}

@@ -45,6 +45,7 @@ type Simulator struct {
 	turns   []turn
 
 	sent, arrived int
+	lastArrival   int64
 	// The tap is shown these two again and again, so that they are not allocated.
 	datagram Datagram
 	changes  []Change
