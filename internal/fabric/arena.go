@@ -1,8 +1,13 @@
 package fabric
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 const blockSize = 64 << 10 // Holds the largest datagram.
+
+var freeBlocks = sync.Pool{New: func() any { return new([blockSize]byte) }}
 
 // arena is where datagrams wait for their arrival, many to a block. A block is used
 // again once all that it held have arrived.
@@ -11,7 +16,6 @@ type arena struct {
 	// full is oldest first. The last so many have yet to be dated.
 	full    []block
 	undated int
-	free    [][]byte
 }
 
 type block struct {
@@ -33,20 +37,17 @@ func (a *arena) nextBlock() {
 		a.full = append(a.full, block{bytes: a.filling})
 		a.undated++
 	}
-	if last := len(a.free) - 1; last >= 0 {
-		a.filling, a.free = a.free[last][:0], a.free[:last]
-	} else {
-		a.filling = make([]byte, 0, blockSize)
-	}
+	a.filling = freeBlocks.Get().(*[blockSize]byte)[:0]
 }
 
-// recycle is told the time, and the latest arrival of all that has been sent.
-func (a *arena) recycle(now, lastArrival int64) {
+// recycle is told up to when all has arrived, and the last arrival of all that was sent.
+func (a *arena) recycle(delivered, lastArrival int64) {
 	for ; a.undated > 0; a.undated-- {
 		a.full[len(a.full)-a.undated].lastArrival = lastArrival
 	}
-	// At the very moment of an arrival, a command may come before it.
-	for len(a.full) > 0 && a.full[0].lastArrival < now {
-		a.free, a.full = append(a.free, a.full[0].bytes), a.full[1:]
+	done := 0
+	for ; done < len(a.full) && a.full[done].lastArrival <= delivered; done++ {
+		freeBlocks.Put((*[blockSize]byte)(a.full[done].bytes[:blockSize]))
 	}
+	a.full = slices.Delete(a.full, 0, done)
 }

@@ -99,7 +99,6 @@ func (s *Simulator) replay() {
 	s.now.Store(latest)
 	for _, w := range s.workers {
 		w.reset()
-		w.arena.recycle(latest, s.lastArrival)
 	}
 }
 

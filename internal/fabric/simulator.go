@@ -116,8 +116,12 @@ func (s *Simulator) run(ctx context.Context, limit, window time.Duration, done f
 			s.now.Store(end)
 			return false
 		}
-		s.runUntil(min(first+int64(window)-1, end))
+		last := min(first+int64(window)-1, end)
+		s.runUntil(last)
 		s.replay()
+		for _, w := range s.workers {
+			w.arena.recycle(last, s.lastArrival)
+		}
 	}
 	return true
 }
