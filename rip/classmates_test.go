@@ -104,7 +104,7 @@ func TestANeighborWithALongPeriodIsReportedOnce(t *testing.T) {
 	Equal(t, heardAfter(0, 2000, 8000, 2000, 8000, 2000, 8000), "") // Its link comes and goes.
 
 	r := amongOurs(t, 2)
-	r.from(2, hello(2))
+	r.from(2, helloFrom2)
 	Contains(t, r.told(2), `"period_ms":1000`)
 	r.pass(silentPeriods * period)
 	r.from(2, part(2, `[7,3,2,0,0],"period_ms":10000`))

@@ -137,7 +137,7 @@ func TestAfterAStartNoOfferIsUsedUntilAllConfirmOr200msPass(t *testing.T) {
 }
 
 func TestANewStreamOrAHelloVoidsAllEarlierOffers(t *testing.T) {
-	for _, datagram := range []string{part(2, `[8,1,0,0,0]`), hello(2)} {
+	for _, datagram := range []string{part(2, `[8,1,0,0,0]`), helloFrom2} {
 		r := amongOurs(t, 2)
 		r.say(2, `"@9":[1,0]`)
 		r.from(2, datagram)
@@ -169,12 +169,12 @@ func TestTheFirstReleaseIsAnsweredInTabsUntilItFallsSilent(t *testing.T) {
 func TestHellosThatGoOnShowAOneWayLink(t *testing.T) {
 	r := newRig(t, Config{}, 2, 1)
 	for range answerPeriods {
-		r.from(2, hello(2))
+		r.from(2, helloFrom2)
 		r.wantRoutes("{@2 1 [@2]}")
 		r.pass(period)
 	}
 	for range 2 * silentPeriods {
-		r.from(2, hello(2))
+		r.from(2, helloFrom2)
 		r.add(2, 1)
 		r.wantRoutes("")
 		Equal(t, []bool{r.Neighbors()[0].Up, r.Neighbors()[0].OneWay}, []bool{false, true})

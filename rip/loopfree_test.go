@@ -14,7 +14,7 @@ func part(from int, rest string) string {
 	return routed("update", from, 1, `,"distances":{},"sync":`+rest) + "   "
 }
 
-func hello(from int) string { return update(from, 1, ``) + "   " }
+var helloFrom2 = update(2, 1, ``) + "   "
 
 // say has a loop-free neighbor send the next part of its stream.
 func (r *rig) say(n int, routes string) {
@@ -149,7 +149,7 @@ func TestAGoodbyeDropsTheLinkAndAStragglerDoesNotRaiseIt(t *testing.T) {
 		r.from(2, routed("update", 2, 1, `,"distances":{},"sync":[7,4,3,0,0]`)+goodbye)
 		r.from(2, part(2, `[7,3,3,0,0],"routes":{"@9":[1,0]}`))
 		r.wantRoutes("")
-		r.from(2, hello(2))
+		r.from(2, helloFrom2)
 		r.wantRoutes("") // It has yet to show that it hears us.
 		r.from(2, part(2, `[8,1,0,0,0]`))
 		r.wantRoutes("{@2 1 [@2]}")

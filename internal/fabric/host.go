@@ -22,7 +22,7 @@ type host struct {
 type arrival struct {
 	at   int64
 	from int
-	data []byte
+	stored
 }
 
 // Open implements Network.
@@ -98,8 +98,9 @@ func (h *host) runUntil(w *worker, last int64) {
 
 func (h *host) receive(now time.Time, a arrival) {
 	if links := h.sim.links; h.protocol != nil && !links.Fault(a.from, h.station).Cut {
-		h.protocol.Receive(now, node.Packet{Link: LinkTo(a.from), Addr: links.Addr(a.from), Data: a.data})
+		h.protocol.Receive(now, node.Packet{Link: LinkTo(a.from), Addr: links.Addr(a.from), Data: a.data()})
 	}
+	a.release()
 }
 
 // endTurn does what has become due, and closes the turn in the worker's log.

@@ -19,8 +19,8 @@ type worker struct {
 	closed marks
 
 	arrived int
-	latest  int64 // The time of its last turn.
-	arena   arena
+	latest  int64    // The time of its last turn.
+	last    stored   // The datagram that it stored last.
 	_       [64]byte // Keeps two workers off one cache line.
 }
 
@@ -36,8 +36,8 @@ type turn struct {
 type marks struct{ sent, changes, hops, events int32 }
 
 type departure struct {
-	to   int
-	data []byte
+	to int
+	stored
 }
 
 type loggedChange struct {
@@ -48,7 +48,7 @@ type loggedChange struct {
 }
 
 func (w *worker) send(to int, data []byte) {
-	w.sent = append(w.sent, departure{to, w.arena.clone(data)})
+	w.sent = append(w.sent, departure{to, w.last.store(data)})
 }
 
 // change takes one whose Via is the worker's hops, with its own appended.
@@ -75,7 +75,7 @@ func (w *worker) endTurn(at int64, station int) {
 func (w *worker) reset() {
 	clear(w.sent)
 	clear(w.events)
-	*w = worker{turns: w.turns[:0], sent: w.sent[:0], changes: w.changes[:0], hops: w.hops[:0], causes: w.causes[:0], events: w.events[:0], arena: w.arena}
+	*w = worker{turns: w.turns[:0], sent: w.sent[:0], changes: w.changes[:0], hops: w.hops[:0], causes: w.causes[:0], events: w.events[:0], last: w.last}
 }
 
 // replay shows the tap what the workers have logged, and sends the datagrams on their way.
@@ -117,16 +117,18 @@ func (s *Simulator) replayTurn(t *turn) {
 	}
 	for _, leaving := range w.sent[t.begin.sent:t.end.sent] {
 		d := &s.datagram
-		*d = Datagram{From: station, To: leaving.to, Data: leaving.data, Lost: true}
+		*d = Datagram{From: station, To: leaving.to, Data: leaving.data(), Lost: true}
 		if d.To != Nobody {
 			d.Delay, d.Lost = s.links.Fault(d.From, d.To).fate(s.random)
 		}
 		if !d.Lost {
 			d.Delay = cmp.Or(d.Delay, UsualDelay)
-			s.hosts[d.To].expect(arrival{t.at + int64(d.Delay), station, d.Data})
+			s.hosts[d.To].expect(arrival{t.at + int64(d.Delay), station, leaving.stored})
 			s.sent++
-			s.lastArrival = max(s.lastArrival, t.at+int64(d.Delay))
 		}
 		s.tap.Sent(d)
+		if d.Lost {
+			leaving.release()
+		}
 	}
 }

@@ -45,7 +45,6 @@ type Simulator struct {
 	turns   []turn
 
 	sent, arrived int
-	lastArrival   int64
 	// The tap is shown these two again and again, so that they are not allocated.
 	datagram Datagram
 	changes  []Change
@@ -116,12 +115,8 @@ func (s *Simulator) run(ctx context.Context, limit, window time.Duration, done f
 			s.now.Store(end)
 			return false
 		}
-		last := min(first+int64(window)-1, end)
-		s.runUntil(last)
+		s.runUntil(min(first+int64(window)-1, end))
 		s.replay()
-		for _, w := range s.workers {
-			w.arena.recycle(last, s.lastArrival)
-		}
 	}
 	return true
 }
