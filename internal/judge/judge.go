@@ -23,6 +23,8 @@ type Judge struct {
 	judged    []bool
 	wrong     int
 	wrongAt   []int
+	// fetched is never read, but keeps the compiler from dropping the work of Expect.
+	fetched node.Cost
 
 	loops
 }
@@ -71,6 +73,18 @@ func (j *Judge) setOf(via []int32) int32 {
 func (j *Judge) Route(router, dest int) (cost node.Cost, via []int32) {
 	e := j.entry(router, dest)
 	return e.cost, j.sets[e.set]
+}
+
+// Expect fetches into the processor's cache what SetRoute will read. Called for many
+// routes in a row, it waits for all their memory at once.
+func (j *Judge) Expect(router, dest int, via []int32) {
+	j.fetched += j.entry(router, dest).cost
+	if len(via) > 0 {
+		j.fetched += j.entry(int(via[0]), dest).cost
+	}
+	if j.reference != nil {
+		j.fetched += j.reference.costs[router*j.size+dest]
+	}
 }
 
 // SetRoute records a route, whose next hops are sorted. It returns the loop

@@ -73,6 +73,9 @@ func (l *Lab) routesChanged(changes []fabric.Change) {
 	l.tally.changed = l.network.Now()
 	watched := l.watching != nil && l.watching(changes[0].Router)
 	for i := range changes {
+		l.judge.Expect(changes[i].Router, changes[i].Dest, changes[i].Via)
+	}
+	for i := range changes {
 		c := &changes[i]
 		if watched || l.config.Viewed {
 			l.record(c, nil, watched)
