@@ -31,8 +31,8 @@ func run(args []string) int {
 	if err == nil {
 		return 0
 	}
-	for line := range strings.SplitSeq(err.Error(), "\n") {
-		fmt.Fprintln(os.Stderr, "router:", display.Escape(line))
+	for line := range strings.Lines(err.Error()) {
+		fmt.Fprintln(os.Stderr, "router:", display.Escape(strings.TrimSuffix(line, "\n")))
 	}
 	if _, whileRunning := errors.AsType[failure](err); whileRunning {
 		return exitFailure
@@ -42,7 +42,7 @@ func run(args []string) int {
 
 func rootCommand() *cobra.Command {
 	root := vectorCommand()
-	root.AddCommand(labCommand(), linkStateCommand(), daemonCommand(), versionCommand())
+	root.AddCommand(labCommand(), checkCommand(), linkStateCommand(), daemonCommand(), versionCommand())
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {

@@ -17,6 +17,7 @@ var (
 	Strong = color.New(color.Bold).SprintFunc()
 	Good   = color.New(color.FgGreen).SprintFunc()
 	Warn   = color.New(color.FgYellow).SprintFunc()
+	Bad    = color.New(color.FgRed).SprintFunc()
 	Name   = color.New(color.FgCyan).SprintFunc()
 )
 
