@@ -27,6 +27,7 @@ type labOptions struct {
 	reading                       topology.Options
 	links                         fabric.Fault
 	protocol, traceField, maxCost string
+	runs                          []string
 	keyFile, web                  string
 	plain, sim, echo, compare     bool
 }
@@ -45,6 +46,7 @@ The topology is one of:
   a folder      of startup files or neighbor files, one for each router`,
 		Example: `  router lab fish
   router lab ring:6 --sim --web 8080
+  router lab fish --run 127.0.1.3='python3 router.py'
   echo settle | router lab random:100 --sim --loss 0.1`,
 		Args:              cobra.ArbitraryArgs,
 		RunE:              o.run,
@@ -60,6 +62,7 @@ The topology is one of:
 	flags.StringVar(&o.maxCost, "max-cost", "", "highest `cost` that is reachable (default: above every path)")
 	flags.StringVar(&o.traceField, "trace-field", "", "`name` of the list in traces: routers or hops")
 	flags.StringArrayVar(&o.config.Without, "without", nil, "leave the router with this `name` for you to run; may be repeated")
+	flags.StringArrayVar(&o.runs, "run", nil, "run your own program as a router, or as all: `name=command`; may be repeated")
 	flags.Uint16Var(&o.config.Port, "port", 0, "UDP `port` (default 55151, or a free one if that is taken)")
 	keyFileFlag(cmd, &o.keyFile)
 	flags.Var(parsedFlag[string]{&o.web, "address", page.ParseAddress}, "web", "serve a live page at this port or host:port")
@@ -73,6 +76,9 @@ The topology is one of:
 }
 
 func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
+	if err := o.readRuns(); err != nil {
+		return err
+	}
 	counting, ofDaemon := hopcount.Named(o.protocol)
 	switch {
 	case o.sim && len(o.config.Without) > 0:
@@ -184,9 +190,12 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 		out = forPerson{sh}
 	}
 	l, err := lab.New(o.config, out)
-	if errors.Is(err, lab.ErrStart) {
+	switch {
+	case errors.Is(err, lab.ErrStart) && len(o.runs) > 0:
+		return failure{err}
+	case errors.Is(err, lab.ErrStart):
 		return failure{fmt.Errorf("%w; or use --sim, which needs no sockets", err)}
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
 	defer l.Close()

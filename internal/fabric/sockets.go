@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"net/netip"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -21,6 +20,9 @@ type Sockets struct {
 	// Outside lists the stations that someone else's programs have. Faults on the
 	// way from those apply where a datagram arrives, and all others where it leaves.
 	Outside []int
+	Border  Border
+	// Relay is nil until StartRelay.
+	Relay *Relay
 }
 
 // socket is a Port, and the protocol as its node sees it.
@@ -31,6 +33,8 @@ type socket struct {
 	carrier transport.Addressed
 	random  *rand.Rand
 	running atomic.Pointer[node.Node]
+	// unbound is where the last update of an outside station came from, if not from its address.
+	unbound map[int]netip.AddrPort
 }
 
 // Open implements Network.
@@ -40,7 +44,7 @@ func (s *Sockets) Open(station int, warn func(error)) (Port, error) {
 		return nil, err
 	}
 	random := rand.New(rand.NewPCG(rand.Uint64(), 0))
-	return socketPort{&socket{network: s, station: station, carrier: transport.SignIfKeyed(udp, s.Keys, warn), random: random}}, nil
+	return socketPort{&socket{network: s, station: station, carrier: transport.SignIfKeyed(udp, s.Keys, warn), random: random, unbound: map[int]netip.AddrPort{}}}, nil
 }
 
 func (s *socket) send(p node.Packet) {
@@ -48,8 +52,20 @@ func (s *socket) send(p node.Packet) {
 	d.Delay, d.Lost = s.network.Links.Fault(d.From, d.To).fate(s.random)
 	s.network.Tap.Sent(&d)
 	if !d.Lost {
-		s.after(d.Delay, p, func(_ time.Time, p node.Packet) { s.carrier.Send(p) })
+		s.after(d.Delay, p, s.transmit)
 	}
+}
+
+func (s *socket) transmit(_ time.Time, p node.Packet) {
+	network := s.network
+	if to := network.Links.receiver(p); network.isOutside(to) {
+		data := network.Border.To(s.station, to, p.Data)
+		if data == nil {
+			return
+		}
+		p.Data = network.Relay.mask(to, data)
+	}
+	s.carrier.Send(p)
 }
 
 // after passes a packet on at once, or a copy of it when the delay is over.
@@ -67,31 +83,19 @@ func (s *socket) after(delay time.Duration, p node.Packet, pass func(time.Time, 
 }
 
 func (s *socket) Receive(now time.Time, p node.Packet) {
-	fault, fromOutside := s.faultFrom(p.Addr.Addr())
-	switch {
-	case fault.Cut:
-	case !fromOutside:
-		s.Protocol.Receive(now, p)
-	default:
-		if delay, lost := fault.fate(s.random); !lost {
-			s.after(delay, p, s.Protocol.Receive)
+	network, from := s.network, s.sender(p.Addr, p.Data)
+	fault := network.Links.Fault(from, s.station)
+	p.Data = network.Relay.Unmask(p.Data)
+	if !network.isOutside(from) {
+		if !fault.Cut {
+			s.Protocol.Receive(now, p)
 		}
+		return
 	}
-}
-
-// faultFrom takes an unknown address for a router outside the lab, which may send
-// from an unbound socket.
-func (s *socket) faultFrom(addr netip.Addr) (fault Fault, fromOutside bool) {
-	links, outside := s.network.Links, s.network.Outside
-	if from := links.Station(addr); from != Nobody {
-		return links.Fault(from, s.station), slices.Contains(outside, from)
+	p.Data = network.Border.From(from, s.station, p.Data)
+	if delay, lost := fault.fate(s.random); !lost && p.Data != nil {
+		s.after(delay, p, s.Protocol.Receive)
 	}
-	for _, from := range outside {
-		if fault = links.Fault(from, s.station); fault != links.usual {
-			break
-		}
-	}
-	return fault, true
 }
 
 // socketPort is apart from socket, since a Port and a Protocol both have a Close.

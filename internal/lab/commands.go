@@ -158,6 +158,9 @@ func (l *Lab) use(a *shell.Args) shell.Action {
 func (l *Lab) kill(a *shell.Args) shell.Action {
 	m := l.member(a)
 	return func(context.Context) error {
+		if m.guest != nil {
+			return m.guest.kill()
+		}
 		if err := m.absence(); err != nil {
 			return err
 		}
@@ -170,10 +173,12 @@ func (l *Lab) start(a *shell.Args) shell.Action {
 	m := l.member(a)
 	return func(context.Context) error {
 		switch {
+		case m.port != nil, m.guest != nil && m.guest.runs():
+			return fmt.Errorf("%s is running already", m.name)
+		case m.guest != nil:
+			return m.guest.launch()
 		case m.outside:
 			return m.absence()
-		case m.port != nil:
-			return fmt.Errorf("%s is running already", m.name)
 		}
 		p, err := m.open()
 		if err != nil {

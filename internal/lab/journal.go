@@ -35,6 +35,8 @@ type routeChange struct {
 	fabric.Change
 	at   time.Time
 	loop []int32
+	// text words a change in an outside router's updates.
+	text string
 }
 
 type flight struct {
@@ -94,8 +96,13 @@ func (l *Lab) loopFound(dest int, loop []int32) {
 }
 
 func (l *Lab) record(change *fabric.Change, loop []int32, watched bool) {
-	j, c := &l.journal, routeChange{*change, l.network.Now(), loop}
+	c := routeChange{Change: *change, at: l.network.Now(), loop: loop}
 	c.Via = slices.Clone(c.Via)
+	l.keep(c, watched)
+}
+
+func (l *Lab) keep(c routeChange, watched bool) {
+	j := &l.journal
 	if l.config.Viewed {
 		j.episode.changed = c.at
 		j.converged, j.changes = j.episode, keepLatest(j.changes, c)
@@ -106,6 +113,9 @@ func (l *Lab) record(change *fabric.Change, loop []int32, watched bool) {
 }
 
 func (l *Lab) describe(c routeChange) string {
+	if c.text != "" {
+		return c.text
+	}
 	if c.loop != nil {
 		return fmt.Sprintf("LOOP toward %s: %s", l.names.list[c.Dest], strings.Join(l.names.all(c.loop), " → "))
 	}

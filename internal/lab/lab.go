@@ -40,6 +40,8 @@ type Config struct {
 	MaxCost node.Cost
 	// Without names the routers that the user runs.
 	Without []string
+	// Run names those that the lab runs as programs. It needs Vector on sockets, and no Without.
+	Run []Run
 	// Keys, which were read from KeyFile, sign what travels on sockets.
 	Keys    []transport.Key
 	KeyFile string
@@ -62,6 +64,8 @@ type Lab struct {
 	random  *rand.Rand
 	names   *names
 	members []*member
+	guests  []*guest
+	sockets *fabric.Sockets // Unused in the simulator.
 	maxCost node.Cost
 	started time.Time
 	current *member // Chosen by use.
@@ -108,8 +112,8 @@ func New(config Config, out Output) (*Lab, error) {
 	}
 	l.links = fabric.NewLinks(plan.Topology.Addrs(), *cmp.Or(config.Sim, &fabric.Fault{}))
 	l.names, l.judge = newNames(routers, l.links), judge.New(len(routers), l.carries)
-	sockets := &fabric.Sockets{Links: l.links, Tap: l.tap(), Keys: config.Keys}
-	l.network = sockets
+	l.sockets = &fabric.Sockets{Links: l.links, Tap: l.tap(), Keys: config.Keys, Border: l.border()}
+	l.network = l.sockets
 	if config.Sim != nil {
 		l.sim = fabric.NewSimulator(l.links, l.tap(), config.Seed)
 		l.network, l.out, l.sim.Pace = l.sim, lossless{out}, out.Pace
@@ -126,13 +130,17 @@ func New(config Config, out Output) (*Lab, error) {
 			return nil, fmt.Errorf("--without: %w", err)
 		}
 		m.leaveOutside()
-		sockets.Outside = append(sockets.Outside, m.index)
+		l.sockets.Outside = append(l.sockets.Outside, m.index)
+	}
+	if err := l.seatGuests(); err != nil {
+		return nil, fmt.Errorf("--run: %w", err)
 	}
 	if err := l.startAll(); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrStart, err)
 	}
 	for _, m := range l.members {
-		if m.outside {
+		l.probeBeforeTraces(m.Commands)
+		if m.outside && m.guest == nil {
 			m.explainStart()
 		}
 	}
@@ -148,7 +156,7 @@ func (o lossless) Announce(line string) { o.Print(display.Escape(line)) }
 // startAll binds every address before any router speaks, so none is missed.
 func (l *Lab) startAll() error {
 	const attempts, lowPort, ports = 20, 20000, 10000
-	anyPort := l.config.Port == 0 && len(l.config.Without) == 0
+	anyPort := l.config.Port == 0 && len(l.sockets.Outside) == 0
 	l.links.Port = cmp.Or(l.plan.Port, l.config.Port, rip.DefaultPort)
 	opened, err := l.openAll()
 	for try := 0; anyPort && errors.Is(err, transport.ErrInUse) && try < attempts; try++ {
@@ -160,9 +168,17 @@ func (l *Lab) startAll() error {
 	}
 	l.started = l.network.Now()
 	l.tally = tally{since: l.started, disturbed: l.started}
+	if len(l.guests) > 1 {
+		err = l.sockets.StartRelay()
+	}
 	for _, m := range l.members {
 		if !m.outside {
 			err = errors.Join(err, m.start(opened[m]))
+		}
+	}
+	for _, g := range l.guests {
+		if err == nil {
+			err = g.launch()
 		}
 	}
 	if err != nil {
@@ -194,6 +210,10 @@ func (l *Lab) Close() {
 	l.turn <- struct{}{} // The turn is never given back, so no command runs on stopped routers.
 	l.stopPlaying()
 	l.locked(func() { l.watching = nil })
+	for _, g := range l.guests {
+		g.stop()
+	}
+	l.sockets.Relay.Close()
 	for _, m := range l.members {
 		if m.port == nil {
 			continue

@@ -3,6 +3,7 @@ package lab
 import (
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -18,6 +19,10 @@ import (
 )
 
 func TestMain(m *testing.M) {
+	if len(os.Args) > 3 && os.Args[1] == "scripted" {
+		runScripted(os.Args[2], os.Args[3:])
+		return
+	}
 	SeedRapid()
 	goleak.VerifyTestMain(m)
 }
@@ -33,6 +38,12 @@ func (r *recorder) Print(line string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.lines = append(r.lines, line)
+}
+
+func (r *recorder) reset() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.lines = nil
 }
 
 func (r *recorder) String() string {

@@ -83,7 +83,8 @@ func (l *Lab) usableArcs() [][]judge.Arc {
 	for from, m := range l.members {
 		for _, to := range slices.Sorted(maps.Keys(m.links)) {
 			c := l.condition(m, l.members[to])
-			if c == Up || (c == OneWay && !l.plan.NoticesOneWay && l.carries(to, from)) {
+			notices := l.plan.NoticesOneWay && !m.showsTable() && !l.members[to].showsTable()
+			if c == Up || (c == OneWay && !notices && l.carries(to, from)) {
 				arcs[from] = append(arcs[from], judge.Arc{To: int32(to), Weight: m.links[to]})
 			}
 		}
@@ -97,6 +98,9 @@ func (l *Lab) changeFaults(a, b *member, edit func(there, back *fabric.Fault)) e
 	l.locked(func() { exists = a.weightTo(b)+b.weightTo(a) > 0 || l.condition(a, b) == Cut })
 	if !exists {
 		return fmt.Errorf("there is no link between %s and %s", a.name, b.name)
+	}
+	if a.outside && b.outside && a.guest == nil {
+		return fmt.Errorf("%s and %s both run outside the lab, which cannot come between them; start them with --run", a.name, b.name)
 	}
 	there, back := l.links.Fault(a.index, b.index), l.links.Fault(b.index, a.index)
 	edit(&there, &back)
@@ -155,19 +159,21 @@ func (l *Lab) weight(args *shell.Args) shell.Action {
 	a, b := l.pair(args)
 	weight := shell.Arg(args, "a weight", l.scale().Parse, nil)
 	back := shell.Optional(args, weight, l.scale().Parse, nil)
-	return func(context.Context) error {
+	return func(ctx context.Context) error {
 		l.raiseCap(max(weight, back))
-		return errors.Join(l.setWeight(a, b, weight), l.setWeight(b, a, back))
+		return errors.Join(l.setWeight(ctx, a, b, weight), l.setWeight(ctx, b, a, back))
 	}
 }
 
-func (l *Lab) setWeight(from, to *member, weight node.Cost) error {
+func (l *Lab) setWeight(ctx context.Context, from, to *member, weight node.Cost) error {
 	l.locked(func() {
 		from.startup[to.index] = weight
 		l.outdate()
 	})
 	switch {
-	case from.outside:
+	case from.guest != nil && from.guest.runs():
+		return from.guest.add(ctx, to, weight)
+	case from.outside && from.guest == nil:
 		from.noteLink(l.network.Now(), to.console.ID, weight)
 		l.out.Log(fmt.Sprintf("at %s, type: add %s %d", from.name, to.addr().Addr(), weight))
 	case from.port != nil:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"udprip/internal/fabric"
@@ -39,7 +40,7 @@ func (l *Lab) Look(router, dest int) View {
 	now, figures := l.network.Now(), l.journal.converged
 	v.Wiring, v.Flights, v.Trace = l.wiring(), l.flights(now), l.journal.trace
 	v.Status = Status{
-		Time: l.age(now), Speed: l.speed, Wrong: l.judge.WrongAt(),
+		Time: l.age(now), Speed: l.speed, Wrong: l.wrongAt(),
 		Took: figures.changed.Sub(figures.since).Seconds(), Messages: figures.messages, Bytes: figures.bytes, Loops: figures.loops,
 	}
 	if chosen(router) {
@@ -82,13 +83,23 @@ func (l *Lab) entry(router, dest int) Entry {
 			e.Looping = append(e.Looping, hop)
 		}
 	}
-	if l.judge.IsWrong(router, dest) && l.judge.Reference() != nil {
+	m := l.members[router]
+	if m.showsTable() {
+		e = m.toldEntry(dest)
+	}
+	if m.isWrong(dest) && l.judge.Reference() != nil {
 		e.Should = l.describeReference(router, dest)
+		if culprits := l.culprits(dest); len(culprits) > 0 && !slices.Contains(culprits, int32(router)) {
+			e.Should += ", but is misled by " + strings.Join(l.names.all(culprits), " or ")
+		}
 	}
 	return e
 }
 
 func (l *Lab) neighborsOf(m *member) (list []Neighbor) {
+	if m.outside {
+		return l.neighborsOutside(m)
+	}
 	const patience = 20 * time.Millisecond
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()

@@ -30,10 +30,12 @@ const (
 // member is one router of the lab.
 type member struct {
 	Seat
-	lab     *Lab
-	index   int
-	name    string
+	lab   *Lab
+	index int
+	name  string
+	// outside is whether someone else's program has its place. If the lab runs that, guest is set.
 	outside bool
+	guest   *guest
 	console *console.Console
 	// These two are nil unless it runs in the lab.
 	port   fabric.Port
@@ -43,10 +45,14 @@ type member struct {
 	state   State
 	startup weights // What a fresh start adds.
 	links   weights // What it has now.
+	// An outside router has updates by neighbor, and the time when they last changed by destination.
+	updates map[int]update
+	changed map[int]time.Time
 }
 
 func newMember(l *Lab, index int, router topology.Router) *member {
 	m := &member{lab: l, index: index, name: router.Name, state: Killed, startup: weights{}, links: weights{}}
+	m.updates, m.changed = map[int]update{}, map[int]time.Time{}
 	for _, link := range router.Links {
 		m.startup[link.To] = link.Weight
 	}
@@ -128,7 +134,7 @@ func (m *member) noteLink(now time.Time, peer node.ID, weight node.Cost) {
 // absence says why the router takes no commands, if it does not.
 func (m *member) absence() error {
 	switch {
-	case m.outside:
+	case m.outside && m.guest == nil:
 		return fmt.Errorf("%s runs outside the lab", m.name)
 	case m.port == nil:
 		return fmt.Errorf("%s is not running", m.name)

@@ -30,6 +30,8 @@ type Plan struct {
 	Rules judge.Rules
 	// NoticesOneWay is whether routers stop using a link that works in one direction only.
 	NoticesOneWay bool
+	// Updates is whether routers tell their tables in UDPRIP's updates.
+	Updates bool
 	// RoutesOnly is whether it carries no messages, so that a trace must follow the tables.
 	RoutesOnly bool
 	// SlowPeriods is how much longer than usual settle waits, for a protocol with long timeouts.
@@ -88,7 +90,7 @@ func (v Vector) String() string {
 
 // Plan implements Protocol.
 func (v Vector) Plan(t *topology.Topology) Plan {
-	return Plan{Topology: t, NoticesOneWay: !v.Plain, BytesPerRoute: 120, BytesPerOffer: 40, Seat: v.seat, CommandLine: v.commandLine}
+	return Plan{Topology: t, Updates: true, NoticesOneWay: !v.Plain, BytesPerRoute: 120, BytesPerOffer: 40, Seat: v.seat, CommandLine: v.commandLine}
 }
 
 func (v Vector) seat(c *console.Console) Seat {

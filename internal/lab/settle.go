@@ -64,25 +64,31 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 	defer l.out.Progress("")
 	progress := l.progress()
 	countWrong := func() int {
+		if len(l.sockets.Outside) > 0 { // They change the network by dying, and by their dialect.
+			l.refreshReference()
+		}
 		l.mu.Lock()
 		defer l.mu.Unlock()
-		return l.judge.Wrong()
+		return l.wrong()
 	}
 	var report Report
 	for end := l.network.Now().Add(limit); !report.Settled; {
 		right := l.network.Wait(ctx, max(0, end.Sub(l.network.Now())), func() bool {
 			wrong := countWrong()
 			progress(wrong)
-			return wrong == 0 && len(l.unheardSince(begin)) == 0
+			return len(l.deaths()) > 0 || (wrong == 0 && len(l.unheardSince(begin)) == 0)
 		})
-		if !right || ctx.Err() != nil {
+		if !right || ctx.Err() != nil || len(l.deaths()) > 0 {
 			break
 		}
 		// Tables can be right by chance, with stale news still on its way.
-		report.Settled = !l.network.Wait(ctx, l.calm(), func() bool { return countWrong() > 0 })
+		report.Settled = !l.network.Wait(ctx, l.calm(), func() bool { return countWrong() > 0 || len(l.deaths()) > 0 })
 	}
 	if !report.Settled {
-		report.Unheard = l.unheardSince(begin)
+		report.Unheard = l.deaths()
+		if len(report.Unheard) == 0 {
+			report.Unheard = l.unheardSince(node.Later(begin, l.network.Now().Add(-4*l.config.Period)))
+		}
 	}
 	l.locked(func() {
 		t, now := l.tally, l.network.Now()
@@ -117,7 +123,7 @@ func (l *Lab) refreshReference() {
 		}
 		arcs, version = l.usableArcs(), l.version
 		for _, m := range l.members {
-			judged = append(judged, m.state == Running)
+			judged = append(judged, m.state == Running && !m.outside)
 		}
 		if l.members[0].SetMaxCost != nil {
 			rules.Limit = l.maxCost
@@ -164,6 +170,7 @@ func (l *Lab) settle(a *shell.Args) shell.Action {
 			return nil
 		}
 		if len(report.Unheard) > 0 { // The wrong routes would only follow from that.
+			l.releaseOutput()
 			return errors.New(strings.Join(report.Unheard, "; "))
 		}
 		return fmt.Errorf("%s still wrong after %g s", display.Count(l.showDifferences(), "route"), limit.Seconds())
@@ -175,17 +182,20 @@ func (l *Lab) showDifferences() int {
 	const most = 20
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	shown := 0
-	for router, m := range l.members {
-		for dest := 0; dest < len(l.members) && shown < most; dest++ {
-			if l.judge.IsWrong(router, dest) {
-				shown++
-				cost, via := l.judge.Route(router, dest)
-				l.out.Log(fmt.Sprintf("%s to %s: has %s; should have %s", m.name, l.names.list[dest], m.console.Describe(l.route(dest, cost, via)), l.describeReference(router, dest)))
-			}
-		}
+	if l.judge.Reference() == nil { // A program has just died.
+		return l.wrong()
 	}
-	return l.judge.Wrong()
+	shown := 0
+	misled := l.eachWrong(func(m *member, dest int) {
+		if shown < most {
+			shown++
+			l.out.Log(m.describeWrong(dest))
+		}
+	})
+	if misled > 0 {
+		l.out.Log(fmt.Sprintf("other routers only believed that, in %s", display.Count(misled, "route")))
+	}
+	return l.wrong()
 }
 
 func (l *Lab) describeReference(router, dest int) string {

@@ -14,6 +14,15 @@ import (
 
 func (l *Lab) tableView(m *member) (console.View, error) {
 	var routes []node.Route
+	var told bool
+	l.locked(func() {
+		if told = m.showsTable(); told {
+			routes = m.toldRoutes()
+		}
+	})
+	if told {
+		return m.console.RoutesView(routes), nil
+	}
 	err := m.do(func(r node.Router, _ time.Time) error { routes = r.Routes(); return nil })
 	return m.console.RoutesView(routes), err
 }

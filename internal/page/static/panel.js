@@ -58,8 +58,8 @@ export function showRouter({ network, wiring, table, neighbors, trace }, choice)
     ...(neighbors?.map((n) => row(n.up ? "" : "wrong", n.name, n.weight, `${n.up ? "up" : "silent"}, ${n.kind}`)) ?? [row("", "(the lab is busy)")]),
   );
   const rows = (table?.entries ?? []).flatMap(({ cost, via, should, looping }, i) => {
-    const hops = `${via?.map(nameOf).join(", ") ?? "none"}${looping ? " ↻ loop" : ""}${should ? ` ≠ should be ${should}` : ""}`;
-    return via || should ? [row(looping ? "loop" : should ? "wrong" : "", nameOf(i), cost ?? "", hops)] : [];
+    const hops = `${via?.map(nameOf).join(", ") ?? (cost ? "not told" : "none")}${looping ? " ↻ loop" : ""}${should ? ` ≠ should be ${should}` : ""}`;
+    return cost || should ? [row(looping ? "loop" : should ? "wrong" : "", nameOf(i), cost ?? "", hops)] : [];
   });
   part("table").replaceChildren(...rows);
 }
