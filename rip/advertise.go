@@ -45,15 +45,6 @@ func (g *Gateway) gatherTime() time.Duration {
 	return gatherShortest + time.Duration(g.random.Int64N(int64(gatherLongest-gatherShortest)))
 }
 
-// splitHorizon returns the cost to tell the neighbor, or zero: it hears neither
-// of itself nor of routes that lead through it.
-func (g *Gateway) splitHorizon(n *neighbor, r row) uint32 {
-	if r.hops > 0 && r.dest != n.ip && !r.entry(n).nextHop() {
-		return r.cost
-	}
-	return 0
-}
-
 func (g *Gateway) sendOwed(now instant, changed []slot) {
 	for _, n := range g.neighbors {
 		switch {
@@ -73,10 +64,12 @@ func (g *Gateway) sendOwed(now instant, changed []slot) {
 func (g *Gateway) sendWholeTable(n *neighbor) {
 	listed := make([]offer, 0, g.table.reachable)
 	for r := range g.table.rows {
-		cost := g.splitHorizon(n, r)
+		cost := g.toTell(n, r)
 		r.entry(n).setTold(cost)
 		if cost != 0 {
 			listed = append(listed, offer{r.dest, cost})
+		} else if g.poisons(n, r) {
+			listed = append(listed, offer{r.dest, unreachable})
 		}
 	}
 	update, fitted := g.plainUpdate(n, listed)
@@ -106,7 +99,12 @@ func (g *Gateway) plainUpdate(n *neighbor, offers []offer) (update []byte, fitte
 	b := g.beginUpdate(n)
 	for ; fitted < len(offers) && len(b)+longestEntry <= maxDatagram; fitted++ {
 		o := offers[fitted]
-		b = jsonwire.AppendNumber(append(o.dest.appendQuoted(append(b, ',')), ':'), o.cost)
+		b = append(o.dest.appendQuoted(append(b, ',')), ':')
+		if o.cost == unreachable {
+			b = append(b, "Infinity"...) // As Python writes it.
+		} else {
+			b = jsonwire.AppendNumber(b, o.cost)
+		}
 	}
 	return append(b, "}}"...), fitted
 }

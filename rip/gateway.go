@@ -27,6 +27,8 @@ type Config struct {
 	MaxCost int
 	// Plain turns the loop-free extension off.
 	Plain bool
+	// Horizon is split horizon, unless a lesson calls for another rule.
+	Horizon Horizon
 	// AcceptStrangers makes a neighbor of any router that sends an update.
 	AcceptStrangers bool
 	// TraceHops calls the list in our traces "hops" instead of "routers".
@@ -96,6 +98,7 @@ func New(now time.Time, config Config, send func(to netip.AddrPort, datagram []b
 	if config.Period <= 0 {
 		return nil, errors.New("the period must be above zero")
 	}
+	config.Plain = config.Plain || config.Horizon != SplitHorizon
 	config.Port = cmp.Or(config.Port, DefaultPort)
 	if config.Notify == nil {
 		config.Notify = func(Event) {}

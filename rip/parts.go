@@ -28,7 +28,7 @@ func (g *Gateway) sendParts(now instant, n *neighbor, changed []slot) {
 // isNews holds back a mere change of number from those who have not asked for
 // it, so that a repair in one corner does not flood the network.
 func (g *Gateway) isNews(n *neighbor, r row) bool {
-	e, cost := r.entry(n), g.splitHorizon(n, r)
+	e, cost := r.entry(n), g.toTell(n, r)
 	return cost != e.told() || e.asking() == askDue || (cost != 0 && e.wanting() && r.answers(n))
 }
 
@@ -62,7 +62,7 @@ func (g *Gateway) tell(n *neighbor, r row) {
 		g.sendNextPart(n)
 	}
 	e, seq := r.entry(n), r.numbers(n)
-	e.setTold(g.splitHorizon(n, r))
+	e.setTold(g.toTell(n, r))
 	e.toldIn, seq.told = n.session.sent+1, r.seq
 	r.setNumbers(n, seq)
 	if e.asking() == askDue {

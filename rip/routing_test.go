@@ -179,3 +179,20 @@ func TestBadCallsAreRefused(t *testing.T) {
 	_, err := New(r.now, Config{Addr: at(1)}, nil)
 	Fails(t, err, "period")
 }
+
+func TestEachHorizonTellsANeighborOfItsOwnRoutesInItsWay(t *testing.T) {
+	for horizon, want := range map[Horizon]string{SplitHorizon: `"@1":0,"@3":5`, NoHorizon: `"@1":0,"@2":1,"@3":5,"@9":3`, PoisonedReverse: `"@1":0,"@3":5,"@9":Infinity`} {
+		r := newRig(t, Config{Horizon: horizon}, 2, 1, 3, 5)
+		r.offer(2, `"@9":2`)
+		r.quiet()
+		r.pass(period)
+		r.wantSent(2, update(1, 2, want))
+	}
+}
+
+func TestOffersSayWhoWonAndWhoIsInfeasible(t *testing.T) {
+	r := amongOurs(t, 2, 3, 4)
+	r.say(2, `"@9":[1,5]`)
+	r.say(3, `"@9":[7,5]`)
+	Equal(t, r.Offers(at(9)), []Offer{{at(2), 1, 1, true, true, true}, {at(3), 1, 7, true, false, false}, {Via: at(4), Weight: 1}})
+}

@@ -21,6 +21,7 @@ func (c *Console) Commands(sending, own shell.Table) shell.Table {
 		{Name: "del", Usage: who, Help: "remove a link", Example: "del " + someone, Parse: c.del},
 	}, sending, shell.Table{
 		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Example: "routes --json", Parse: c.show(c.routes)},
+		{Name: "why", Usage: who + " [--json]", Help: "show every offer of a route, and why it won or lost", Example: "why " + someone, Parse: c.why},
 		{Name: "neighbors", Usage: "[--json]", Help: "show the links", Example: "neighbors --json", Parse: c.show(c.neighbors)},
 	}, own, shell.Table{
 		{Name: "stats", Usage: "[--json]", Help: "show the counters", Example: "stats --json", Parse: c.show(c.stats)},

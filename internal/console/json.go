@@ -12,12 +12,13 @@ type Object []string
 
 // With adds a member, whose value is already JSON.
 func (o Object) With(name, value string) Object {
-	return append(o, jsonString(name)+":"+value)
+	return append(o, JSONString(name)+":"+value)
 }
 
 func (o Object) String() string { return "{" + strings.Join(o, ",") + "}" }
 
-func jsonString(text string) string {
+// JSONString writes a string that cannot drive a terminal.
+func JSONString(text string) string {
 	return display.Escape(string(jsonwire.AppendString(nil, text)))
 }
 
@@ -25,7 +26,7 @@ func jsonString(text string) string {
 func JSONList(texts []string) string {
 	quoted := make([]string, len(texts))
 	for i, text := range texts {
-		quoted[i] = jsonString(text)
+		quoted[i] = JSONString(text)
 	}
 	return "[" + strings.Join(quoted, ",") + "]"
 }

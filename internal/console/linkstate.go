@@ -24,11 +24,13 @@ func LinkStateCommands(c *Console, router **linkstate.Router) shell.Table {
 	}
 	database := c.show(func(_ node.Router, now time.Time) View { return c.databaseView(*router, now) })
 	paths := c.show(func(node.Router, time.Time) View { return c.pathsView(*router) })
+	steps := c.show(func(node.Router, time.Time) View { return c.stepsView((*router).Steps()) })
 	c.report = func() string { return c.pathsView(*router).Text(false) }
 	return c.Commands(messageCommands(c, router, func(node.ID) string { return "" }), shell.Table{
 		{Name: "echo", Usage: c.placeholder(), Help: "ask a router for an answer, and time it", Example: "echo " + c.someone(), Parse: echo},
 		{Name: "lsdb", Usage: "[--json]", Help: "show the stored advertisements", Example: "lsdb --json", Parse: database},
 		{Name: "paths", Usage: "[--json]", Help: "show a least-cost path to every router", Example: "paths --json", Parse: paths},
+		{Name: "dijkstra", Usage: "[--json]", Help: "show how the paths are found, step by step", Example: "dijkstra --json", Parse: steps},
 	})
 }
 

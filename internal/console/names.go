@@ -72,7 +72,7 @@ func rename(names Names, text string, write func(string) string) string {
 // renameJSON is rename for addresses that stand in JSON strings.
 func renameJSON(names Names, text string) string {
 	return rename(names, text, func(name string) string {
-		quoted := jsonString(name)
+		quoted := JSONString(name)
 		return quoted[1 : len(quoted)-1]
 	})
 }

@@ -83,7 +83,7 @@ func (c *Console) neighbors(r node.Router, now time.Time) View {
 		state := stateOf(n)
 		weight := c.Scale.Format(n.Weight)
 		heard, heardJSON := Ago(now, n.Heard)
-		value := Object{}.With("weight", weight).With("state", jsonString(state)).With("kind", jsonString(n.Kind)).With("heard", heardJSON)
+		value := Object{}.With("weight", weight).With("state", JSONString(state)).With("kind", JSONString(n.Kind)).With("heard", heardJSON)
 		if n.Addr.Port() != 0 {
 			value = value.With("port", strconv.Itoa(int(n.Addr.Port())))
 		}

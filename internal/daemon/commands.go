@@ -8,9 +8,7 @@ import (
 	"time"
 
 	"udprip/internal/console"
-	"udprip/internal/display"
 	"udprip/internal/hopcount"
-	"udprip/internal/jsonwire"
 	"udprip/internal/node"
 	"udprip/shell"
 )
@@ -70,7 +68,7 @@ func neighborsView(r *hopcount.Router, now time.Time) console.View {
 	for _, n := range r.Neighbors() {
 		heard, heardJSON := console.Ago(now, n.Heard)
 		offers := strconv.Itoa(n.Offers)
-		name := display.Escape(string(jsonwire.AppendString(nil, n.Interface)))
+		name := console.JSONString(n.Interface)
 		loss, latency, value := quality(r, n.Metric, console.Object{}.With("interface", name))
 		v.Add(value.With("offers", offers).With("heard", heardJSON).String(), n.Addr.String(), n.Interface, loss, latency, offers, heard)
 	}

@@ -105,6 +105,21 @@ func (m *Member) Routes() (routes []node.Route) {
 	return routes
 }
 
+// Explain implements node.Router.
+func (m *Member) Explain(dest node.ID) (offers []node.Offer) {
+	heard := m.engine.Explain(netip.PrefixFrom(dest.Addr(), m.own.Bits()))
+	for _, n := range m.Neighbors() {
+		o := node.Offer{Via: node.Hop{ID: n.ID, Link: n.Link}, Weight: n.Weight, Standing: node.NoOffer}
+		if i := slices.IndexFunc(heard, func(h node.Offer) bool { return h.Via == o.Via }); i >= 0 {
+			o.Cost, o.Standing = heard[i].Cost-node.Cost(m.engine.config.Protocol.ownHops), heard[i].Standing
+		} else if !n.Up {
+			o.Standing = node.Silent
+		}
+		offers = append(offers, o)
+	}
+	return offers
+}
+
 // Neighbors implements node.Router. It lists every link, heard or not.
 func (m *Member) Neighbors() []node.Neighbor {
 	list := make([]node.Neighbor, len(m.peers))

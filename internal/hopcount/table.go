@@ -131,3 +131,25 @@ func (r *Router) sweep(now time.Time, cause node.Cause) {
 		}
 	}
 }
+
+// Explain returns the offers of a prefix, in hops.
+func (r *Router) Explain(prefix netip.Prefix) (offers []node.Offer) {
+	rt := r.table.routes[prefix]
+	if rt == nil {
+		return nil
+	}
+	for _, o := range rt.offers {
+		standing := node.Dearer
+		switch hops := o.total().Hops; {
+		case slices.Contains(rt.via, o.nextHop()):
+			standing = node.Chosen
+		case hops == Unreachable:
+			standing = node.AboveCap
+		case hops == rt.metric.Hops:
+			standing = node.Equal
+		}
+		via := node.Hop{ID: node.RouterAt(o.gateway), Link: o.from.subnet.Link}
+		offers = append(offers, node.Offer{Via: via, Weight: node.Cost(o.from.Metric.Hops), Cost: node.Cost(o.metric.Hops), Standing: standing})
+	}
+	return offers
+}

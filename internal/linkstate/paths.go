@@ -73,7 +73,7 @@ func (r *Router) reroute(now time.Time) {
 	defer workspaces.Put(w)
 	t, old := &r.table, &w.spare
 	t.tree, *old, t.quietUntil = *old, t.tree, now.Add(gatherTime)
-	t.compute(&r.db, r.neighbors, &w.frontier)
+	t.compute(&r.db, r.db.self, r.neighbors, &w.frontier, func(id) {})
 	sameNeighbors := slices.Equal(t.neighbors, old.neighbors)
 	t.change.Cause, t.change.Peer = t.why.what, t.why.peer
 	for i := range r.db.inOrder {
@@ -100,9 +100,10 @@ func (t *tree) sameRoute(old *tree, i id, sameNeighbors bool) bool {
 }
 
 // compute uses the links that both ends report. For our own end that is the
-// live neighbors, so routing never waits for a hold-down.
-func (t *tree) compute(d *database, neighbors []*neighbor, frontier *queue.Heap[id]) {
-	size, self := len(d.names), d.self
+// live neighbors, so routing never waits for a hold-down. It tells settled of each
+// router whose links it has taken in.
+func (t *tree) compute(d *database, self id, neighbors []*neighbor, frontier *queue.Heap[id], settled func(id)) {
+	size := len(d.names)
 	t.root = self
 	t.neighbors, t.words = append(t.neighbors[:0], neighbors...), (len(neighbors)+63)/64
 	t.costs, t.parents = filled(t.costs, size, unreachable), filled(t.parents, size, self)
@@ -113,6 +114,7 @@ func (t *tree) compute(d *database, neighbors []*neighbor, frontier *queue.Heap[
 			frontier.Push(int64(n.Weight), n.id)
 		}
 	}
+	settled(self)
 	for frontier.Len() > 0 {
 		key, from := frontier.Pop()
 		cost := t.costs[from]
@@ -134,6 +136,7 @@ func (t *tree) compute(d *database, neighbors []*neighbor, frontier *queue.Heap[
 				t.hopsOf(k.to)[at] |= word
 			}
 		}
+		settled(from)
 	}
 }
 

@@ -47,6 +47,8 @@ type Router interface {
 	Route(dest ID) (Route, bool)
 	// Routes returns the reachable destinations, in their order.
 	Routes() []Route
+	// Explain returns an Offer for each neighbor.
+	Explain(dest ID) []Offer
 	Neighbors() []Neighbor
 	Stats() []Counter
 }

@@ -114,6 +114,31 @@ func (r *Router) Routes() (routes []node.Route) {
 	return routes
 }
 
+// Explain implements node.Router.
+func (r *Router) Explain(dest node.ID) (offers []node.Offer) {
+	best, routed := r.gateway.Route(dest.Addr())
+	neighbors := r.gateway.Neighbors()
+	for i, o := range r.gateway.Offers(dest.Addr()) {
+		standing := node.Dearer
+		switch cost := o.Weight + o.Cost; {
+		case neighbors[i].OneWay:
+			standing = node.OneWay
+		case !neighbors[i].Up:
+			standing = node.Silent
+		case !o.Offered:
+			standing = node.NoOffer
+		case o.Chosen:
+			standing = node.Chosen
+		case node.Cost(cost) > r.maxCost:
+			standing = node.AboveCap
+		case !o.Feasible && (!routed || cost <= best.Cost): // A dearer one would lose anyway.
+			standing = node.Infeasible
+		}
+		offers = append(offers, node.Offer{Via: node.Hop{ID: node.RouterAt(o.Via)}, Weight: node.Cost(o.Weight), Cost: node.Cost(o.Cost), Standing: standing})
+	}
+	return offers
+}
+
 // The kinds of neighbor.
 const (
 	Plain    = "plain"
