@@ -76,10 +76,6 @@ func (c *canvas) label(at r2.Vec, text string, size float64, color string) {
 	}
 }
 
-func (r Router) place() r2.Vec { return r2.Vec{X: r.X, Y: r.Y} }
-
-func between(a, b r2.Vec, share float64) r2.Vec { return r2.Add(a, r2.Scale(share, r2.Sub(b, a))) }
-
 // SVG is the picture as a file that needs nothing else.
 func (p Picture) SVG() string {
 	c := &canvas{taken: map[[2]int]int{}}
