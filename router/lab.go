@@ -19,6 +19,7 @@ import (
 	"udprip/internal/lab"
 	"udprip/internal/page"
 	"udprip/internal/topology"
+	"udprip/rip"
 	"udprip/shell"
 )
 
@@ -28,7 +29,7 @@ type labOptions struct {
 	links                         fabric.Fault
 	protocol, traceField, maxCost string
 	runs                          []string
-	keyFile, web                  string
+	keyFile, web, horizon         string
 	plain, sim, echo, compare     bool
 }
 
@@ -59,6 +60,8 @@ The topology is one of:
 	flags.Var(interval(&o.config.Period), "period", "time between updates")
 	flags.StringVar(&o.protocol, "protocol", "dv", "`name` of the protocol: dv (distance vector), lsr (link state), or with --sim ripv2 or measured")
 	flags.BoolVar(&o.plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
+	flags.StringVar(&o.horizon, "horizon", "", "run plain distance vector with this `rule`: none, split or poison")
+	flags.BoolVar(&o.config.Rounds, "rounds", false, "simulate in lock step, as textbooks do: all send, then all recompute")
 	flags.StringVar(&o.maxCost, "max-cost", "", "highest `cost` that is reachable (default: above every path)")
 	flags.StringVar(&o.traceField, "trace-field", "", "`name` of the list in traces: routers or hops")
 	flags.StringArrayVar(&o.config.Without, "without", nil, "leave the router with this `name` for you to run; may be repeated")
@@ -75,12 +78,22 @@ The topology is one of:
 	return cmd
 }
 
+var horizons = map[string]rip.Horizon{"none": rip.NoHorizon, "split": rip.SplitHorizon, "poison": rip.PoisonedReverse}
+
 func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
+	o.sim = o.sim || o.config.Rounds
 	if err := o.readRuns(); err != nil {
 		return err
 	}
 	counting, ofDaemon := hopcount.Named(o.protocol)
+	horizon, named := horizons[o.horizon]
 	switch {
+	case o.horizon != "" && !named:
+		return fmt.Errorf("--horizon is none, split or poison, not %s", display.Quote(o.horizon))
+	case named && (o.protocol != "dv" || o.compare):
+		return errors.New("--horizon chooses a plain distance vector; leave out --protocol and --compare")
+	case o.config.Rounds && len(o.config.Without) > 0:
+		return errors.New("--without needs real sockets; leave out --rounds")
 	case o.sim && len(o.config.Without) > 0:
 		return errors.New("--without needs real sockets; leave out --sim")
 	case o.protocol != "dv" && o.protocol != "lsr" && !ofDaemon:
@@ -108,7 +121,7 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 	case o.sim:
 		o.config.Sim = &o.links
 	}
-	o.config.Protocol = lab.Vector{Plain: o.plain, TraceField: o.traceField}
+	o.config.Protocol = lab.Vector{Plain: o.plain || named, Horizon: horizon, TraceField: o.traceField}
 	if o.protocol == "lsr" {
 		o.config.Protocol = lab.LinkState{}
 	}

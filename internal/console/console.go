@@ -59,6 +59,9 @@ type Room struct {
 // Name returns what the user calls the router.
 func (c *Console) Name() string { return c.Names.Name(c.ID) }
 
+// Forget drops what the Console awaits and what it has lately said, for a clock that was put back.
+func (c *Console) Forget() { c.questions, c.hints, c.warnings = questions{}, Throttle{}, Throttle{} }
+
 // Outlet is for a router that has this Console to itself.
 func (c *Console) Outlet(send func(node.Packet)) node.Outlet {
 	return node.Outlet{Send: send, Notify: c.Handle, Changed: func(change *node.Change) {

@@ -42,6 +42,11 @@ type Tap struct {
 	// Changed is told of all that one router changed at one moment.
 	Changed func([]Change)
 	Notify  func(station int, e node.Event)
+	// Arrived, if set, is told by a Simulator of a datagram before what it causes. One
+	// whose link was cut, or whose receiver has stopped, is Lost.
+	Arrived func(*Datagram)
+	// Round, if set, is told that a round of a Simulator in lock step begins.
+	Round func()
 }
 
 // Nobody is the station of an address that is not in the network.
@@ -92,7 +97,7 @@ func (f Fault) fate(random *rand.Rand) (delay time.Duration, lost bool) {
 func (f Fault) leastDelay() time.Duration { return f.Delay/2 + 1 }
 
 // Links joins any two stations. Its methods may be called from any goroutine, but
-// SetFault from only one at a time.
+// SetFault and Clear from only one at a time, and Add only while nothing else uses it.
 type Links struct {
 	// Port is the UDP port of every station.
 	Port     uint16
@@ -108,14 +113,23 @@ type Links struct {
 
 // NewLinks joins stations at IPv4 addresses, by links that all have the usual fault.
 func NewLinks(addrs []netip.Addr, usual Fault) *Links {
-	l := &Links{addrs: addrs, stations: map[uint32]int32{}, likely: make([]uint16, 1<<16), usual: usual}
-	l.faults.Store(&map[[2]int]Fault{})
-	for station, addr := range addrs {
-		l.stations[key(addr)], l.likely[uint16(key(addr))] = int32(station), uint16(station)
-		l.keys = append(l.keys, key(addr))
+	l := &Links{stations: map[uint32]int32{}, likely: make([]uint16, 1<<16), usual: usual}
+	l.Clear()
+	for _, addr := range addrs {
+		l.Add(addr)
 	}
 	return l
 }
+
+// Add makes a further station.
+func (l *Links) Add(addr netip.Addr) {
+	station := len(l.addrs)
+	l.stations[key(addr)], l.likely[uint16(key(addr))] = int32(station), uint16(station)
+	l.addrs, l.keys = append(l.addrs, addr), append(l.keys, key(addr))
+}
+
+// Clear gives every link the usual fault.
+func (l *Links) Clear() { l.faults.Store(&map[[2]int]Fault{}) }
 
 func key(addr netip.Addr) uint32 {
 	bytes := addr.As4()

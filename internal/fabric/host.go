@@ -27,7 +27,8 @@ type arrival struct {
 
 // Open implements Network.
 func (s *Simulator) Open(station int, _ func(error)) (Port, error) {
-	h := &s.hosts[station]
+	s.addHosts()
+	h := s.hosts[station]
 	h.worker = s.workers[0]
 	return h, nil
 }
@@ -97,20 +98,31 @@ func (h *host) runUntil(w *worker, last int64) {
 }
 
 func (h *host) receive(now time.Time, a arrival) {
-	if links := h.sim.links; h.protocol != nil && !links.Fault(a.from, h.station).Cut {
+	links := h.sim.links
+	lost := h.protocol == nil || links.Fault(a.from, h.station).Cut
+	if !lost {
 		h.protocol.Receive(now, node.Packet{Link: LinkTo(a.from), Addr: links.Addr(a.from), Data: a.data()})
 	}
-	a.release()
+	if h.sim.tap.Arrived == nil {
+		a.release()
+		return
+	}
+	h.worker.arrivals = append(h.worker.arrivals, loggedArrival{a, lost})
+	if lost {
+		h.worker.endTurn(a.at, h.station)
+	}
 }
 
 // endTurn does what has become due, and closes the turn in the worker's log.
 func (h *host) endTurn(at int64, now time.Time) {
-	deadline := h.protocol.Deadline()
-	if !now.Before(deadline) {
+	deadline, free := h.protocol.Deadline(), h.sim.Round == 0
+	if !now.Before(deadline) && (free || h.sim.ticking) {
 		h.protocol.Tick(now)
 		deadline = h.protocol.Deadline()
 	}
-	h.deadline = max(at, int64(deadline.Sub(epoch)))
+	if free {
+		h.deadline = max(at, int64(deadline.Sub(epoch)))
+	}
 	h.worker.endTurn(at, h.station)
 }
 

@@ -15,6 +15,8 @@ type worker struct {
 	hops    []int32      // Of all changes.
 	causes  []node.Cause // Each stands for a run of changes.
 	events  []node.Event
+	// arrivals are logged only for a tap that wants them.
+	arrivals []loggedArrival
 	// closed is how much of the log belongs to turns.
 	closed marks
 
@@ -33,7 +35,12 @@ type turn struct {
 	begin, end marks
 }
 
-type marks struct{ sent, changes, hops, events int32 }
+type marks struct{ sent, changes, hops, events, arrivals int32 }
+
+type loggedArrival struct {
+	arrival
+	lost bool
+}
 
 type departure struct {
 	to int
@@ -65,7 +72,7 @@ func (w *worker) change(c Change) {
 
 func (w *worker) endTurn(at int64, station int) {
 	w.latest = max(w.latest, at)
-	end := marks{int32(len(w.sent)), int32(len(w.changes)), int32(len(w.hops)), int32(len(w.events))}
+	end := marks{int32(len(w.sent)), int32(len(w.changes)), int32(len(w.hops)), int32(len(w.events)), int32(len(w.arrivals))}
 	if end != w.closed {
 		w.turns = append(w.turns, turn{at, int32(station), int32(len(w.turns)), w, w.closed, end})
 		w.closed = end
@@ -104,6 +111,11 @@ func (s *Simulator) replay() {
 
 func (s *Simulator) replayTurn(t *turn) {
 	w, station, hops := t.worker, int(t.station), t.begin.hops
+	for _, a := range w.arrivals[t.begin.arrivals:t.end.arrivals] {
+		s.datagram = Datagram{From: a.from, To: station, Data: a.data(), Lost: a.lost}
+		s.tap.Arrived(&s.datagram)
+		a.release()
+	}
 	s.changes = s.changes[:0]
 	for _, c := range w.changes[t.begin.changes:t.end.changes] {
 		s.changes = append(s.changes, Change{station, int(c.dest), c.cost, w.hops[hops:c.hops], w.causes[c.cause], int(c.peer)})

@@ -31,13 +31,19 @@ var epoch = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 type Simulator struct {
 	// Pace, if set, is called between windows, and may hold the run back.
 	Pace func(context.Context)
+	// Round, if set before anything runs, makes the routers go in lock step.
+	Round time.Duration
 
 	links  *Links
 	tap    Tap
 	random *rand.Rand
 	now    atomic.Int64 // Since the epoch.
 
-	hosts []host
+	seed  uint64
+	large bool
+	lockstep
+
+	hosts []*host
 	// due is when each host has something to do next.
 	due     []int64
 	running []int32
@@ -52,16 +58,31 @@ type Simulator struct {
 
 // NewSimulator returns a network in which nothing runs.
 func NewSimulator(links *Links, tap Tap, seed uint64) *Simulator {
-	s := &Simulator{links: links, tap: tap, random: rand.New(rand.NewPCG(seed, 0)), hosts: make([]host, len(links.addrs))}
+	s := &Simulator{links: links, tap: tap, seed: seed, large: len(links.addrs) >= manyStations}
 	for range runtime.GOMAXPROCS(0) {
 		s.workers = append(s.workers, new(worker))
 	}
-	for station := range s.hosts {
-		s.hosts[station] = host{sim: s, station: station, deadline: never}
-		s.due = append(s.due, never)
-	}
+	s.Reset()
 	return s
 }
+
+// Reset forgets every router and datagram, and puts time and chance back to their start.
+func (s *Simulator) Reset() {
+	s.random, s.lockstep = rand.New(rand.NewPCG(s.seed, 0)), lockstep{}
+	s.hosts, s.due, s.sent, s.arrived = nil, nil, 0, 0
+	s.now.Store(0)
+	s.addHosts()
+}
+
+// addHosts catches up with the stations of the Links.
+func (s *Simulator) addHosts() {
+	for station := len(s.hosts); station < len(s.links.addrs); station++ {
+		s.hosts, s.due = append(s.hosts, &host{sim: s, station: station, deadline: never}), append(s.due, never)
+	}
+}
+
+// ShowArrivals sets the tap's Arrived. With nil, arrivals cost nothing.
+func (s *Simulator) ShowArrivals(arrived func(*Datagram)) { s.tap.Arrived = arrived }
 
 // Now implements node.Clock. It alone may be called from any goroutine.
 func (s *Simulator) Now() time.Time { return epoch.Add(time.Duration(s.now.Load())) }
@@ -82,7 +103,7 @@ func (s *Simulator) Step(ctx context.Context, limit time.Duration) {
 
 // window is a time in which no datagram can cross a link.
 func (s *Simulator) window() time.Duration {
-	if len(s.hosts) < manyStations {
+	if !s.large {
 		return 1
 	}
 	least := func(f Fault) time.Duration {
@@ -111,11 +132,15 @@ func (s *Simulator) run(ctx context.Context, limit, window time.Duration, done f
 		for _, due := range s.due {
 			first = min(first, due)
 		}
+		if next := s.nextRound(); next < first && next <= end {
+			s.beginRound(next)
+			continue
+		}
 		if first > end {
 			s.now.Store(end)
 			return false
 		}
-		s.runUntil(min(first+int64(window)-1, end))
+		s.runUntil(min(first+int64(window)-1, end, s.nextRound()))
 		s.replay()
 	}
 	return true

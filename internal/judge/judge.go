@@ -154,3 +154,15 @@ func (j *Judge) WrongAt() []int { return slices.Clone(j.wrongAt) }
 
 // IsWrong reports whether an entry differs from the reference.
 func (j *Judge) IsWrong(router, dest int) bool { return j.entry(router, dest).wrong }
+
+// Grown returns a Judge of the same tables, and an empty one of a further router.
+func (j *Judge) Grown() *Judge {
+	grown := New(j.size+1, j.carries)
+	for router := range j.size {
+		for dest := range j.size {
+			cost, via := j.Route(router, dest)
+			grown.SetRoute(router, dest, cost, via)
+		}
+	}
+	return grown
+}

@@ -25,12 +25,12 @@ func (l *Lab) networkCommands() shell.Table {
 		{Name: "kill", Usage: "<router>", Help: "crash a router", Example: "kill " + b, Parse: l.kill},
 		{Name: "start", Usage: "<router>", Help: "start it afresh", Example: "start " + b, Parse: l.start},
 		{Name: "settle", Usage: "[seconds] [--json]", Help: "run until every table is right", Example: "settle 60", Parse: l.settle},
-	}, l.clockCommands()...)
+	}, slices.Concat(l.buildCommands(a, b), l.clockCommands())...)
 }
 
 // exampleLink names the first router and a neighbor, as they would be typed.
 func (l *Lab) exampleLink() (a, b string) {
-	routers := l.plan.Topology.Routers
+	routers := l.config.Topology.Routers
 	other := len(routers) - 1
 	if links := routers[0].Links; len(links) > 0 {
 		other = links[0].To
@@ -47,17 +47,26 @@ func (l *Lab) Commands() shell.Table {
 	rows := slices.Concat(l.networkCommands(), shell.Table{
 		{Name: "use", Usage: "[router]", Help: "run the following commands at a router; alone, return to the lab", Example: "use " + a, Parse: l.use},
 		{Name: "routes", Usage: "[router] [--json]", Help: "show every table, or one", Example: "routes " + a, Parse: l.routesCommand},
+		{Name: "matrix", Usage: "[router] [--json]", Help: "show every router's costs, or one router's distance table", Example: "matrix " + a, Parse: l.matrixCommand},
 		{Name: "links", Usage: "[--json]", Help: "show the links", Example: "links --json", Parse: console.Show(l.out, l.linksView)},
 		{Name: "watch", Usage: "[router|off]", Help: "show route changes and loops as they happen", Example: "watch " + a, Parse: l.watchCommand},
+		{Name: "say", Usage: "<text>", Help: "narrate, here and on the page", Example: "say Now a link fails.", Parse: l.say},
 	}, l.added, shell.Table{console.Sleep(l.network)})
 	if l.current != nil {
 		return l.takingTurns(slices.Concat(l.current.Commands, rows))
 	}
-	for _, c := range l.members[0].Commands {
+	for _, c := range l.first().Commands {
 		c.Parse, c.Hidden, c.Example = l.needsRouter(c), true, "at "+a+" "+c.Example
 		rows = append(rows, c)
 	}
 	return l.takingTurns(rows)
+}
+
+// first returns a router that stands for all.
+func (l *Lab) first() *member {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.members[max(0, slices.IndexFunc(l.members, func(m *member) bool { return m.state != Removed }))]
 }
 
 // AddCommand gives the shell another row, before it runs.
@@ -70,7 +79,7 @@ func (l *Lab) OptionalRouter(a *shell.Args) int {
 
 func (l *Lab) takingTurns(rows shell.Table) shell.Table {
 	for i, row := range rows {
-		rows[i].Parse = func(a *shell.Args) shell.Action { return l.inTurn(row.Parse(a)) }
+		rows[i].Parse = func(a *shell.Args) shell.Action { return l.inTurn(l.recorded(row.Parse(a))) }
 	}
 	return rows
 }
@@ -109,10 +118,10 @@ func (l *Lab) guessRouter(c shell.Command, rest string) (where *member, line str
 	if m, err := l.find(first); err == nil && fits(m, c.Name+after) {
 		return m, c.Name + after
 	}
-	if line = strings.TrimSpace(c.Name + " " + rest); !fits(l.members[0], line) {
+	if line = strings.TrimSpace(c.Name + " " + rest); !fits(l.first(), line) {
 		line = c.Example
 	}
-	return l.members[0], line
+	return l.first(), line
 }
 
 func (l *Lab) routesCommand(a *shell.Args) shell.Action {

@@ -53,7 +53,7 @@ func keepLatest[T any](list []T, item T) []T {
 }
 
 func (l *Lab) tap() fabric.Tap {
-	return fabric.Tap{Sent: l.datagramSent, Changed: l.routesChanged, Notify: func(i int, e node.Event) { l.members[i].notify(e) }}
+	return fabric.Tap{Sent: l.datagramSent, Changed: l.routesChanged, Round: l.roundBegins, Notify: func(i int, e node.Event) { l.members[i].notify(e) }}
 }
 
 func (l *Lab) datagramSent(d *fabric.Datagram) {
@@ -72,7 +72,8 @@ func (l *Lab) datagramSent(d *fabric.Datagram) {
 func (l *Lab) routesChanged(changes []fabric.Change) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.tally.changed = l.network.Now()
+	l.tally.changed, l.tally.changedIn = l.network.Now(), l.round
+	marked := l.config.Rounds || len(l.members) <= mostMarked
 	watched := l.watching != nil && l.watching(changes[0].Router)
 	for i := range changes {
 		l.judge.Expect(changes[i].Router, changes[i].Dest, changes[i].Via)
@@ -81,6 +82,12 @@ func (l *Lab) routesChanged(changes []fabric.Change) {
 		c := &changes[i]
 		if watched || l.config.Viewed {
 			l.record(c, nil, watched)
+		}
+		if marked {
+			l.noteBefore(c.Router, c.Dest)
+		}
+		if c.Cost > l.peaks[c.Dest].cost && len(c.Via) > 0 {
+			l.peaks[c.Dest] = peak{c.Router, c.Cost}
 		}
 		if loop := l.judge.SetRoute(c.Router, c.Dest, c.Cost, c.Via); loop != nil {
 			l.loopFound(c.Dest, loop)
@@ -150,8 +157,10 @@ func (l *Lab) disturb(now time.Time, change func()) {
 	}
 	j.episode.disturbed, j.trace = now, Trace{}
 	if l.tally.disturbed.IsZero() {
-		l.tally.disturbed = now
+		l.tally.disturbed, l.tally.sinceRound = now, l.round
 	}
+	l.disturbedIn = l.round
+	clear(l.peaks)
 	l.outdate()
 	change()
 }

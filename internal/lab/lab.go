@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"udprip/internal/console"
-	"udprip/internal/display"
 	"udprip/internal/fabric"
 	"udprip/internal/judge"
 	"udprip/internal/node"
@@ -48,6 +47,8 @@ type Config struct {
 	// Sim is what simulated links do unless told otherwise, or nil for real sockets.
 	Sim  *fabric.Fault
 	Seed uint64
+	// Rounds, which needs Sim, makes the routers go in lock step.
+	Rounds bool
 	// Settled, if set, is told the outcome of each settle.
 	Settled func(Report)
 	// Viewed keeps route changes and datagrams for Look.
@@ -56,20 +57,21 @@ type Config struct {
 
 // Lab is a running network.
 type Lab struct {
-	config  Config
-	plan    Plan
-	out     Output
-	links   *fabric.Links
-	network fabric.Network
-	random  *rand.Rand
-	names   *names
-	members []*member
-	guests  []*guest
-	sockets *fabric.Sockets // Unused in the simulator.
-	maxCost node.Cost
-	started time.Time
-	current *member // Chosen by use.
-	added   shell.Table
+	config    Config
+	plan      Plan
+	out       Output
+	links     *fabric.Links
+	network   fabric.Network
+	random    *rand.Rand
+	names     *names
+	members   []*member
+	guests    []*guest
+	sockets   *fabric.Sockets // Unused in the simulator.
+	maxCost   node.Cost
+	costScale console.Scale
+	started   time.Time
+	current   *member // Chosen by use.
+	added     shell.Table
 	// outOfReach counts the routes that the protocol's limit last ruled out.
 	outOfReach int
 
@@ -77,6 +79,8 @@ type Lab struct {
 	turn        chan struct{}
 	sim         *fabric.Simulator // Nil on sockets.
 	stopPlaying func()
+	history
+	lockstep
 
 	// mu guards what the routers' goroutines touch. They take it while they hold
 	// their own lock, so no router may be called under it.
@@ -86,9 +90,13 @@ type Lab struct {
 	tally    tally
 	watching func(router int) bool
 	journal  journal
-	speed    float64
-	wired    Wiring
-	wiredAt  int
+	// before has what the routes that the latest command or round changed were until then.
+	before    map[cell]oldRoute
+	peaks     []peak // By destination.
+	narration []string
+	speed     float64
+	wired     Wiring
+	wiredAt   int
 }
 
 // ErrStart is wrapped by errors that are not the caller's fault.
@@ -105,18 +113,21 @@ func New(config Config, out Output) (*Lab, error) {
 		config:      config,
 		plan:        plan,
 		out:         out,
-		random:      rand.New(rand.NewPCG(config.Seed, 2)),
-		maxCost:     cmp.Or(config.MaxCost, max(rip.DefaultMaxCost, plan.Topology.CostBound())),
 		turn:        make(chan struct{}, 1),
 		stopPlaying: func() {},
 	}
 	l.links = fabric.NewLinks(plan.Topology.Addrs(), *cmp.Or(config.Sim, &fabric.Fault{}))
-	l.names, l.judge = newNames(routers, l.links), judge.New(len(routers), l.carries)
+	l.names = newNames(routers, l.links)
+	l.costScale = plan.Topology.Scale
 	l.sockets = &fabric.Sockets{Links: l.links, Tap: l.tap(), Keys: config.Keys, Border: l.border()}
 	l.network = l.sockets
 	if config.Sim != nil {
 		l.sim = fabric.NewSimulator(l.links, l.tap(), config.Seed)
-		l.network, l.out, l.sim.Pace = l.sim, lossless{out}, out.Pace
+		l.network, l.out, l.sim.Pace = l.sim, simulated{out, &l.replaying}, l.pace
+		l.founders, l.reader = len(routers), out
+	}
+	if config.Rounds {
+		l.sim.Round = cmp.Or(plan.Round, config.Period)
 	}
 	for _, note := range plan.Notes {
 		out.Log(note)
@@ -124,6 +135,7 @@ func New(config Config, out Output) (*Lab, error) {
 	for i, router := range routers {
 		l.members = append(l.members, newMember(l, i, router))
 	}
+	l.reset()
 	for _, name := range config.Without {
 		m, err := l.find(name)
 		if err != nil {
@@ -148,10 +160,20 @@ func New(config Config, out Output) (*Lab, error) {
 	return l, nil
 }
 
-// lossless prints all that the simulator produces, however slow the reader.
-type lossless struct{ Output }
-
-func (o lossless) Announce(line string) { o.Print(display.Escape(line)) }
+// reset gives the lab the state that it has before any router runs.
+func (l *Lab) reset() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.random = rand.New(rand.NewPCG(l.config.Seed, 2))
+	l.maxCost = cmp.Or(l.config.MaxCost, max(rip.DefaultMaxCost, l.plan.Topology.CostBound()))
+	l.judge, l.peaks = judge.New(len(l.members), l.carries), make([]peak, len(l.members))
+	l.journal, l.narration, l.before = journal{flown: l.journal.flown}, nil, map[cell]oldRoute{}
+	l.links.Clear()
+	for i, m := range l.members {
+		m.reset(l.plan.Topology.Routers[i].Links)
+	}
+	l.outdate()
+}
 
 // startAll binds every address before any router speaks, so none is missed.
 func (l *Lab) startAll() error {
@@ -166,14 +188,14 @@ func (l *Lab) startAll() error {
 	if err != nil {
 		return err
 	}
-	l.started = l.network.Now()
-	l.tally = tally{since: l.started, disturbed: l.started}
+	l.locked(func() { l.started = l.network.Now() })
+	l.locked(func() { l.tally = tally{since: l.started, disturbed: l.started} })
 	if len(l.guests) > 1 {
 		err = l.sockets.StartRelay()
 	}
 	for _, m := range l.members {
-		if !m.outside {
-			err = errors.Join(err, m.start(opened[m]))
+		if port := opened[m]; port != nil {
+			err = errors.Join(err, m.start(port))
 		}
 	}
 	for _, g := range l.guests {
@@ -181,6 +203,7 @@ func (l *Lab) startAll() error {
 			err = g.launch()
 		}
 	}
+	l.locked(func() { clear(l.before) })
 	if err != nil {
 		l.Close()
 	}
@@ -190,7 +213,7 @@ func (l *Lab) startAll() error {
 func (l *Lab) openAll() (map[*member]fabric.Port, error) {
 	opened := map[*member]fabric.Port{}
 	for _, m := range l.members {
-		if m.outside {
+		if m.outside || m.state == Removed {
 			continue
 		}
 		p, err := m.open()
@@ -254,6 +277,8 @@ func (l *Lab) find(word string) (*member, error) {
 	if err != nil {
 		return nil, err
 	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	return l.members[i], nil
 }
 
@@ -265,7 +290,7 @@ func (l *Lab) at(id node.ID) *member {
 	return nil
 }
 
-func (l *Lab) scale() console.Scale { return l.plan.Topology.Scale }
+func (l *Lab) scale() console.Scale { return l.costScale }
 
 // outdate notes that the network has changed. It needs the lock.
 func (l *Lab) outdate() {

@@ -12,8 +12,12 @@ import (
 	"udprip/internal/topology"
 )
 
-// Topology returns the network as it started.
-func (l *Lab) Topology() *topology.Topology { return l.plan.Topology }
+// Topology returns the network as it started, with every router that was ever added.
+func (l *Lab) Topology() *topology.Topology {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.plan.Topology
+}
 
 // Protocol returns the protocol's name.
 func (l *Lab) Protocol() string { return l.config.Protocol.String() }

@@ -25,6 +25,8 @@ const (
 	Killed  State = "killed"
 	Running State = "running"
 	Outside State = "outside"
+	// Removed keeps its index, but is no part of the network.
+	Removed State = "removed"
 )
 
 // member is one router of the lab.
@@ -40,6 +42,8 @@ type member struct {
 	// These two are nil unless it runs in the lab.
 	port   fabric.Port
 	router node.Router
+	// severed has the links that the router was told are gone, in lock step.
+	severed map[int]bool
 
 	// The rest needs the lab's lock.
 	state   State
@@ -51,16 +55,13 @@ type member struct {
 }
 
 func newMember(l *Lab, index int, router topology.Router) *member {
-	m := &member{lab: l, index: index, name: router.Name, state: Killed, startup: weights{}, links: weights{}}
+	m := &member{lab: l, index: index, name: router.Name}
 	m.updates, m.changed = map[int]update{}, map[int]time.Time{}
-	for _, link := range router.Links {
-		m.startup[link.To] = link.Weight
-	}
 	m.console = &console.Console{
-		ID: l.names.peer(index).ID, Names: l.names, Scale: l.scale(), Out: l.out, Clock: l.network, Period: l.config.Period, Do: m.do,
+		ID: l.names.peer(index).ID, Names: l.names, Scale: l.scale(), Out: l.out, Clock: l.consoleClock(), Period: l.config.Period, Do: m.do,
 		Room: &console.Room{
 			Shares:    func(id node.ID) bool { other := l.at(id); return other != nil && !other.outside },
-			Outsiders: len(l.config.Without) > 0, BeforeAdd: l.raiseCap, Linked: m.noteLink, Tracing: func() { l.recordTrace(node.Event{}) },
+			Outsiders: len(l.config.Without) > 0, BeforeAdd: l.raiseCap, Linked: m.linked, Tracing: func() { l.recordTrace(node.Event{}) },
 		},
 	}
 	m.Seat = l.plan.Seat(m.console)
@@ -68,6 +69,16 @@ func newMember(l *Lab, index int, router topology.Router) *member {
 		m.Commands = append(m.Commands, m.traceCommand())
 	}
 	return m
+}
+
+// reset needs the lock.
+func (m *member) reset(links []topology.Link) {
+	m.port, m.router, m.severed = nil, nil, map[int]bool{}
+	m.state, m.startup, m.links = Killed, weights{}, weights{}
+	for _, link := range links {
+		m.startup[link.To] = link.Weight
+	}
+	m.console.Forget()
 }
 
 func (m *member) addr() netip.AddrPort { return m.lab.links.Addr(m.index) }
@@ -96,17 +107,37 @@ func (m *member) start(port fabric.Port) error {
 }
 
 func (m *member) add(now time.Time, to int, weight node.Cost) error {
+	var err error
 	peer := m.lab.names.peer(to)
-	err := m.router.Add(now, peer, weight)
+	if !m.severed[to] {
+		err = m.router.Add(now, peer, weight)
+	}
 	if err == nil {
 		m.noteLink(now, peer.ID, weight)
 	}
 	return err
 }
 
+func (m *member) del(now time.Time, to int) error {
+	var err error
+	id := m.lab.names.peer(to).ID
+	if !m.severed[to] {
+		err = m.router.Del(now, id)
+	}
+	m.linked(now, id, 0)
+	return err
+}
+
+// linked is told of what the router's own add and del have done.
+func (m *member) linked(now time.Time, peer node.ID, weight node.Cost) {
+	delete(m.severed, m.lab.at(peer).index)
+	m.noteLink(now, peer, weight)
+}
+
 func (m *member) kill() error {
 	err := m.port.Kill()
 	m.port, m.router = nil, nil
+	clear(m.severed)
 	m.lab.locked(func() {
 		m.setState(Killed)
 		clear(m.links)

@@ -3,7 +3,9 @@ package lab
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
+	"sync"
 
 	"udprip/internal/display"
 	"udprip/internal/fabric"
@@ -13,34 +15,62 @@ import (
 
 // names implements console.Names for a topology.
 type names struct {
+	// mu is for those who read a command while another one adds or removes a router.
+	mu      sync.Mutex
 	routers []topology.Router
 	list    []string
-	byName  map[string]int
+	byName  map[string]int // Without the removed.
 	links   *fabric.Links
 }
 
 func newNames(routers []topology.Router, links *fabric.Links) *names {
-	n := &names{routers: routers, byName: map[string]int{}, links: links}
-	for i, router := range routers {
-		n.list = append(n.list, router.Name)
-		n.byName[router.Name] = i
+	n := &names{byName: map[string]int{}, links: links}
+	for _, router := range routers {
+		n.add(router)
 	}
 	return n
 }
 
+func (n *names) add(router topology.Router) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.byName[router.Name] = len(n.list)
+	n.routers, n.list = append(n.routers, router), append(n.list, router.Name)
+}
+
+func (n *names) setPresent(i int, present bool) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.byName[n.list[i]] = i
+	if !present {
+		delete(n.byName, n.list[i])
+	}
+}
+
+func (n *names) isPresent(name string) bool {
+	_, present := n.byName[name]
+	return present
+}
+
+func (n *names) present() []string {
+	return slices.DeleteFunc(slices.Clone(n.list), func(name string) bool { return !n.isPresent(name) })
+}
+
 // find takes a name, in any case if that leaves no doubt, or an address.
 func (n *names) find(word string) (int, error) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
 	if i, known := n.byName[word]; known {
 		return i, nil
 	}
 	var matches []int
 	for i, router := range n.routers {
-		if strings.EqualFold(router.Name, word) || router.Addr.String() == word {
+		if n.isPresent(router.Name) && (strings.EqualFold(router.Name, word) || router.Addr.String() == word) {
 			matches = append(matches, i)
 		}
 	}
 	if len(matches) != 1 {
-		return 0, fmt.Errorf("there is no router %s%s", display.Quote(word), display.Suggest(word, n.list))
+		return 0, fmt.Errorf("there is no router %s%s", display.Quote(word), display.Suggest(word, n.present()))
 	}
 	return matches[0], nil
 }
@@ -51,6 +81,8 @@ func (n *names) peer(i int) node.Peer {
 
 func (n *names) Resolve(word string) (node.Peer, error) {
 	i, err := n.find(word)
+	n.mu.Lock()
+	defer n.mu.Unlock()
 	return n.peer(i), err
 }
 
@@ -61,7 +93,11 @@ func (n *names) Name(id node.ID) string {
 	return id.String()
 }
 
-func (n *names) Known() []string { return n.list }
+func (n *names) Known() []string {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.present()
+}
 
 func (n *names) all(indexes []int32) []string {
 	list := make([]string, len(indexes))

@@ -25,6 +25,8 @@ func (l *Lab) clockCommands() shell.Table {
 		{Name: "pause", Help: "stop playing", Parse: func(*shell.Args) shell.Action {
 			return func(context.Context) error { l.play(0); return nil }
 		}},
+		{Name: "round", Usage: "[n]", Help: "with --rounds: all routers send, then all recompute", Example: "round 3", Parse: l.roundCommand},
+		{Name: "back", Usage: "[n]", Help: "undo the last commands that changed the network or let time pass", Example: "back 2", Parse: l.back},
 		{Name: "step", Help: "run until a datagram leaves or arrives", Parse: func(*shell.Args) shell.Action { return l.step }},
 	}
 	if l.sim == nil {
@@ -68,7 +70,7 @@ func (l *Lab) play(speed float64) {
 	ctx, stop := context.WithCancel(context.Background())
 	l.stopPlaying = stop
 	frame := l.inTurn(func(ctx context.Context) error {
-		l.advance(ctx, speed)
+		l.recordPlay(func() { l.advance(ctx, speed) })
 		return ctx.Err()
 	})
 	go func() {

@@ -36,6 +36,8 @@ type Plan struct {
 	RoutesOnly bool
 	// SlowPeriods is how much longer than usual settle waits, for a protocol with long timeouts.
 	SlowPeriods int
+	// Round is how long one lasts in lock step, or zero for a period.
+	Round time.Duration
 	// Port is zero unless the protocol insists on one.
 	Port uint16
 	// A router needs so many bytes for each destination, and for each pair of a
@@ -77,12 +79,19 @@ func (s Setup) arguments(startup string) string {
 // Vector is the distance-vector protocol.
 type Vector struct {
 	Plain bool
+	// Horizon needs Plain.
+	Horizon rip.Horizon
 	// TraceField is "hops", "routers", or empty to follow other routers.
 	TraceField string
 }
 
 func (v Vector) String() string {
-	if v.Plain {
+	switch {
+	case v.Horizon == rip.NoHorizon:
+		return vector.Plain + " without split horizon"
+	case v.Horizon == rip.PoisonedReverse:
+		return vector.Plain + " with poisoned reverse"
+	case v.Plain:
 		return vector.Plain
 	}
 	return vector.LoopFree
@@ -98,7 +107,7 @@ func (v Vector) seat(c *console.Console) Seat {
 	return Seat{
 		Commands: console.VectorCommands(c, &router),
 		Start: func(s Setup) (_ node.Router, err error) {
-			config := rip.Config{Addr: s.Addr.Addr(), Port: s.Addr.Port(), Period: s.Period, MaxCost: int(s.MaxCost), Seed: s.Seed, Plain: v.Plain}
+			config := rip.Config{Addr: s.Addr.Addr(), Port: s.Addr.Port(), Period: s.Period, MaxCost: int(s.MaxCost), Seed: s.Seed, Plain: v.Plain, Horizon: v.Horizon}
 			config.TraceHops, config.TraceRouters = v.TraceField == "hops", v.TraceField == "routers"
 			router, err = vector.New(s.Now, config, s.Outlet)
 			return router, err
@@ -120,6 +129,9 @@ func (v Vector) commandLine(s Setup, startup string) string {
 	}
 	return line
 }
+
+// floodRound is longer than a router gathers news, and shorter than it waits for an acknowledgment.
+const floodRound = 50 * time.Millisecond
 
 // LinkState is the link-state protocol.
 type LinkState struct{}
@@ -143,5 +155,5 @@ func (LinkState) Plan(t *topology.Topology) Plan {
 		}}
 	}
 	commandLine := func(s Setup, startup string) string { return "router lsr " + s.arguments(startup) }
-	return Plan{Topology: t, NoticesOneWay: true, BytesPerRoute: 100, BytesPerOffer: 100, Seat: seat, CommandLine: commandLine}
+	return Plan{Topology: t, NoticesOneWay: true, Round: floodRound, BytesPerRoute: 100, BytesPerOffer: 100, Seat: seat, CommandLine: commandLine}
 }

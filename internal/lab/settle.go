@@ -22,6 +22,8 @@ type tally struct {
 	disturbed              time.Time // The first change to the network, or zero.
 	changed                time.Time // The last change to a route, or zero.
 	messages, bytes, loops int
+	// In lock step, the rounds that count come after sinceRound, up to changedIn.
+	sinceRound, changedIn int
 }
 
 func (t *tally) count(d *fabric.Datagram) {
@@ -38,19 +40,28 @@ type Report struct {
 	// the last route changed.
 	Took                   time.Duration
 	Messages, Bytes, Loops int
+	// Rounds is Took in lock step, and otherwise nil.
+	Rounds *int
 	// Unheard says which routers outside the lab were missing.
 	Unheard []string
 }
 
 // JSON is the line of settle --json.
 func (r Report) JSON() string {
-	return console.Object{}.With("settled", strconv.FormatBool(r.Settled)).
+	o := console.Object{}.With("settled", strconv.FormatBool(r.Settled)).
 		With("seconds", strconv.FormatFloat(r.Elapsed.Round(time.Microsecond).Seconds(), 'f', -1, 64)).
-		With("messages", strconv.Itoa(r.Messages)).With("bytes", strconv.Itoa(r.Bytes)).With("loops", strconv.Itoa(r.Loops)).String()
+		With("messages", strconv.Itoa(r.Messages)).With("bytes", strconv.Itoa(r.Bytes)).With("loops", strconv.Itoa(r.Loops))
+	if r.Rounds != nil {
+		o = o.With("rounds", strconv.Itoa(*r.Rounds))
+	}
+	return o.String()
 }
 
 func (r Report) String() string {
 	outcome := display.Good("settled") + " in " + display.Duration(r.Took)
+	if r.Rounds != nil {
+		outcome = display.Good("settled") + " in " + display.Count(*r.Rounds, "round")
+	}
 	if !r.Settled {
 		outcome = display.Warn("not settled")
 	}
@@ -84,6 +95,9 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 		// Tables can be right by chance, with stale news still on its way.
 		report.Settled = !l.network.Wait(ctx, l.calm(), func() bool { return countWrong() > 0 || len(l.deaths()) > 0 })
 	}
+	if l.config.Rounds {
+		l.sim.Deliver(ctx, l.calm(), nil)
+	}
 	if !report.Settled {
 		report.Unheard = l.deaths()
 		if len(report.Unheard) == 0 {
@@ -97,9 +111,12 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 			report.Elapsed = node.Later(begin, t.changed).Sub(t.since)
 			report.Took = max(0, t.changed.Sub(node.Later(t.since, t.disturbed)))
 		}
-		l.tally = tally{since: now}
+		if l.config.Rounds {
+			report.Rounds = new(max(0, t.changedIn-t.sinceRound))
+		}
+		l.tally = tally{since: now, sinceRound: l.round}
 	})
-	if l.config.Settled != nil {
+	if l.config.Settled != nil && !l.replaying {
 		l.config.Settled(report)
 	}
 	return report
@@ -108,6 +125,9 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 // calm is how long tables must stay right: time to gather and cross a link, twice.
 func (l *Lab) calm() time.Duration {
 	const calm = 25 * time.Millisecond
+	if l.config.Rounds {
+		return calm + 3*l.links.LongestDelay() + l.sim.Round
+	}
 	return calm + 3*l.links.LongestDelay()
 }
 
@@ -125,9 +145,7 @@ func (l *Lab) refreshReference() {
 		for _, m := range l.members {
 			judged = append(judged, m.state == Running && !m.outside)
 		}
-		if l.members[0].SetMaxCost != nil {
-			rules.Limit = l.maxCost
-		}
+		rules.Limit = l.costLimit()
 	})
 	if arcs == nil {
 		return
@@ -157,10 +175,14 @@ func (l *Lab) progress() func(wrong int) {
 func (l *Lab) settle(a *shell.Args) shell.Action {
 	asJSON := a.Flag("--json")
 	usual := max(30*time.Second, 20*l.config.Period) + time.Duration(l.plan.SlowPeriods)*l.config.Period
+	if l.config.Rounds {
+		usual = max(usual, mostRounds*l.sim.Round)
+	}
 	limit := shell.Optional(a, usual, console.ParseSeconds, nil)
 	return func(ctx context.Context) error {
 		l.noteReach()
 		report := l.Settle(ctx, limit)
+		l.noteCounts()
 		if asJSON {
 			l.out.Print(report.JSON())
 		} else {

@@ -60,8 +60,8 @@ func (b *builder) router(name string) (int, error) {
 		return i, nil
 	case name == "":
 		return 0, errors.New("a router's name is empty")
-	case len(name) > maxName:
-		return 0, fmt.Errorf("the name %s is longer than %d bytes", display.Quote(name), maxName)
+	case len(name) > MaxName:
+		return 0, fmt.Errorf("the name %s is longer than %d bytes", display.Quote(name), MaxName)
 	case len(b.routers) == MaxRouters:
 		return 0, fmt.Errorf("a lab has at most %d routers", MaxRouters)
 	}

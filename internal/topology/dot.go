@@ -94,7 +94,7 @@ func (g *dotGraph) node(node *ast.Node, own attributes, scope *dotScope) (id str
 	if len(own) > 0 {
 		n := &g.nodes[g.byID[id]]
 		label := strings.ReplaceAll(own.get("label"), `\N`, id)
-		isTable := len(label) > maxName || strings.Contains(own.get("shape"), "record")
+		isTable := len(label) > MaxName || strings.Contains(own.get("shape"), "record")
 		if isTable {
 			label = ""
 		}

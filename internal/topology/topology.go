@@ -12,7 +12,7 @@ import (
 const (
 	MaxRouters = 4000
 	maxLinks   = 50_000
-	maxName    = 200
+	MaxName    = 200
 )
 
 // Topology is a network to run.
