@@ -91,6 +91,9 @@ func (h *host) runUntil(w *worker, last int64) {
 			h.endTurn(next, now)
 		}
 	}
+	if h.sim.Round != 0 && taken > 0 {
+		h.recompute(h.inbox[taken-1].at)
+	}
 	h.inbox = slices.Delete(h.inbox, 0, taken)
 	w.arrived += taken
 	w.latest = max(w.latest, h.sim.due[h.station])

@@ -15,6 +15,17 @@ type lockstep struct {
 	holding, ticking bool
 }
 
+// Recomputer is a protocol that computes its routes on a timer. In lock step, it is asked
+// to do so once it has heard a round's datagrams.
+type Recomputer interface{ Recompute(now time.Time) }
+
+func (h *host) recompute(at int64) {
+	if protocol, waits := h.protocol.(Recomputer); waits {
+		protocol.Recompute(epoch.Add(time.Duration(at)))
+		h.worker.endTurn(at, h.station)
+	}
+}
+
 // Rounds counts those that have begun.
 func (s *Simulator) Rounds() int { return s.rounds }
 

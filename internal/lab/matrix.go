@@ -53,9 +53,13 @@ func (l *Lab) costText(cost node.Cost, via []int32) string {
 
 func (l *Lab) describeRound() string {
 	const most = 20
+	l.refreshReference()
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	changed := slices.DeleteFunc(slices.Collect(maps.Keys(l.before)), func(c cell) bool { return !l.justChanged(c.router, c.dest) })
+	if len(changed) == 0 && l.judge.Wrong() > 0 {
+		return fmt.Sprintf("round %d: no route changed, but the routers are not done", l.roundCount())
+	}
 	if len(changed) == 0 {
 		return fmt.Sprintf("round %d: no route changed", l.roundCount())
 	}

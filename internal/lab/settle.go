@@ -126,7 +126,7 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 func (l *Lab) calm() time.Duration {
 	const calm = 25 * time.Millisecond
 	if l.config.Rounds {
-		return calm + 3*l.links.LongestDelay() + l.sim.Round
+		return calm + 3*l.links.LongestDelay() + 2*l.sim.Round
 	}
 	return calm + 3*l.links.LongestDelay()
 }

@@ -68,6 +68,13 @@ func (r *Router) rerouteSoon(now time.Time, why cause) {
 	r.alarms.route.NoLaterThan(node.Later(now, r.table.quietUntil))
 }
 
+// Recompute computes the routes at once, if that is pending.
+func (r *Router) Recompute(now time.Time) {
+	if r.alarms.route.Due(node.Later(now, r.table.quietUntil)) {
+		r.reroute(now)
+	}
+}
+
 func (r *Router) reroute(now time.Time) {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
