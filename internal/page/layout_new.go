@@ -15,7 +15,7 @@ import (
 func PlaceNew(placed []Router, wiring lab.Wiring, index int) (x, y float64) {
 	others := lab.Wiring{States: make([]lab.State, max(len(placed), len(wiring.States), index+1))}
 	copy(others.States, wiring.States)
-	others.States[index] = removed
+	others.States[index] = lab.Removed
 	d := newDraft(placed, others)
 	if !slices.ContainsFunc(d.Routers, func(s *Shape) bool { return s != nil }) {
 		return 0, 0

@@ -44,6 +44,7 @@ func Attach(l *lab.Lab) *Page {
 		return Network{Name: filepath.Base(t.Name), Protocol: l.Protocol(), Delay: l.Delay().Seconds(), Routers: Place(t.Routers)}
 	})}
 	l.AddCommand(shell.Command{Name: "draw", Usage: "<file> [destination]", Help: "write a picture, as .svg or .dot", Example: "draw network.svg", Parse: p.draw})
+	l.AddCommand(p.saveCommand())
 	return p
 }
 

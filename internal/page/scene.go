@@ -107,9 +107,6 @@ type Arrow struct {
 	Head string `json:"head"`
 }
 
-// removed is the state of a router that keeps its index, but is in no picture.
-const removed lab.State = "removed"
-
 // NewScene draws routers where they stand, and finds room for their links and labels.
 func NewScene(routers []Router, wiring lab.Wiring) Scene {
 	return sceneWithNotes(routers, wiring, nil)
@@ -139,7 +136,7 @@ type draft struct {
 }
 
 func isRemoved(wiring lab.Wiring, router int) bool {
-	return router < len(wiring.States) && wiring.States[router] == removed
+	return router < len(wiring.States) && wiring.States[router] == lab.Removed
 }
 
 // newDraft has the routers' shapes, and nothing else yet.
