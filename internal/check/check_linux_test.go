@@ -26,15 +26,15 @@ func buildPlanted(t *testing.T) string {
 	return path
 }
 
-func checked(t *testing.T, planted, fault string, only ...string) (report Report, notes string) {
+func checked(t *testing.T, planted, fault string, only ...string) Report {
 	report, err := Run(t.Context(), Config{
 		Command: program.Command{Words: []string{"env", "FAULT=" + fault, planted}}, Period: 500 * time.Millisecond, Strict: true, Only: only,
-		Note: func(line string) { notes += line }, Result: func(Result) {}, Progress: func(int, int) {},
+		Note: func(string) {}, Result: func(Result) {}, Progress: func(int, int) {},
 	})
 	if err != nil {
 		t.Errorf("%s: %v", fault, err)
 	}
-	return report, notes
+	return report
 }
 
 // blames reports an error unless the rules that fail are exactly these, network aside,
@@ -54,7 +54,7 @@ func blames(t *testing.T, report Report, failing string, skipped ...string) {
 func TestEachPlantedFaultIsBlamedOnItsOwnRule(t *testing.T) {
 	planted := buildPlanted(t)
 	// These cannot be tried without what the fault breaks.
-	follow := map[string][]string{"forward": {"load-balance", "reroute", "utf8"}, "del": {"reroute"}}
+	follow := map[string][]string{"forward": {"load-balance", "reroute", "utf8"}, "del": {"reroute"}, "better-route": {"load-balance"}, "add": {"bad-input"}}
 	var checks sync.WaitGroup
 	seats := make(chan struct{}, 7)
 	for _, rule := range Rules() {
@@ -63,12 +63,44 @@ func TestEachPlantedFaultIsBlamedOnItsOwnRule(t *testing.T) {
 		}
 		seats <- struct{}{}
 		checks.Go(func() {
-			report, _ := checked(t, planted, rule.ID)
+			report := checked(t, planted, rule.ID)
 			<-seats
 			if len(report.Results) != len(Rules()) {
 				t.Errorf("%s: %d results", rule.ID, len(report.Results))
 			}
 			blames(t, report, rule.ID, follow[rule.ID]...)
+		})
+	}
+	checks.Wait()
+}
+
+func TestLessPlainFaultsAreBlamedOnTheirOwnRules(t *testing.T) {
+	planted := buildPlanted(t)
+	var checks sync.WaitGroup
+	for fault, want := range map[string]string{
+		"one neighbor updated":  "period fail, weights pass",
+		"deleted neighbor kept": "del fail",
+		"early expiry":          "expiry fail, return pass",
+		"expiry ends the timer": "expiry fail, return skip",
+		"data to all":           "forward fail, load-balance skip",
+		"dearer hops too":       "better-route pass, load-balance fail",
+		"trace without a route": "trace-command pass, no-route fail",
+		"empty line ends input": "add pass, bad-input fail",
+		"deaf and then mute":    "update-form fail, large-update fail",
+		"much output":           "deliver pass",
+	} {
+		checks.Go(func() {
+			var only, got []string
+			for verdict := range strings.SplitSeq(want, ", ") {
+				only = append(only, strings.Fields(verdict)[0])
+			}
+			report := checked(t, planted, fault, only...)
+			for _, r := range report.Results {
+				got = append(got, fmt.Sprint(r.ID, " ", r.Verdict))
+			}
+			if strings.Join(got, ", ") != want {
+				t.Errorf("%s: got %q, want %s", fault, got, want)
+			}
 		})
 	}
 	checks.Wait()
@@ -82,19 +114,19 @@ func TestARightRouterPassesWhileAllCoresAreBusy(t *testing.T) {
 		t.Cleanup(func() { hog.Wait() })
 	}
 	for range *busyRuns {
-		report, _ := checked(t, planted, "")
+		report := checked(t, planted, "")
 		blames(t, report, "")
 	}
 }
 
 func TestAnotherDialectIsRightAndNamed(t *testing.T) {
-	report, _ := checked(t, buildPlanted(t), "other dialect")
+	report := checked(t, buildPlanted(t), "other dialect")
 	blames(t, report, "")
 	Equal(t, report.Dialect, Dialect{"by --addr, --update-period and --startup", "hops", "the list", "0"})
 }
 
 func TestIgnoringTheStartupFileFailsOnlyAdd(t *testing.T) {
-	report, _ := checked(t, buildPlanted(t), "no startup file", "add", "forward")
+	report := checked(t, buildPlanted(t), "no startup file", "add", "forward")
 	blames(t, report, "add")
 }
 

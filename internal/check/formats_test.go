@@ -49,9 +49,10 @@ func TestReportsAreWellFormedWhateverTheProgramPrinted(t *testing.T) {
 }
 
 func TestNoFolderNameBecomesAFormula(t *testing.T) {
-	for name, want := range map[string]string{"=1+1": "'=1+1", " @x": " '@x", "-a": "'-a", "a;+b": "a;'+b", "a\t=b": "a\t'=b", "\r=c": `\r=c`, "ana-maria": "ana-maria"} {
+	for name, want := range map[string]string{"=1+1": "'=1+1", "-a": "'-a", "a;+b": "a;'+b", "a\t=b": "a\t'=b", "\r=c": `\r=c`, "ana-maria": "ana-maria"} {
 		Equal(t, sample.ClassRow(name, nil, nil)[0], want)
 	}
+	Equal(t, sample.ClassRow(" @x", nil, nil)[0], " '@x")
 }
 
 func TestPointsAsTeachersWriteThem(t *testing.T) {
@@ -68,5 +69,11 @@ func TestPointsAsTeachersWriteThem(t *testing.T) {
 	for text, want := range map[string]string{"add 1\nexpiri 2": `:2: there is no rule "expiri"; did you mean "expiry"?`, "add": "add needs its points", "add -1": "add needs", "add 1\nadd 2": "twice", "": "names no rule"} {
 		_, err := read(text)
 		Fails(t, err, want)
+	}
+}
+
+func TestPointsThatMayBeThousandsAreRefused(t *testing.T) {
+	for line, refused := range map[string]bool{"quit;1.000": true, `quit,"1,500"`: true, "quit 1.125": false, "quit 0.250": false, "sep=,": false} {
+		Equal(t, Points{}.read(line, true) != nil, refused)
 	}
 }

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,6 +13,8 @@ import (
 
 // Points weighs the rules. One that it does not name has 1.
 type Points map[string]float64
+
+var mayBeThousands = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d\d0$`)
 
 // RuleID returns a rule's id as it is written, or says what was meant.
 func RuleID(word string) (string, error) {
@@ -51,7 +54,7 @@ func (p Points) read(line string, mayBeHeader bool) error {
 		line = strings.TrimRight(line, ", ")
 	}
 	fields, err := words.Split(line, separators)
-	if err != nil || (mayBeHeader && len(fields) == 2 && slices.Contains([]string{"rule", "id", "sep"}, strings.ToLower(fields[0]))) {
+	if err != nil || (mayBeHeader && len(fields) > 0 && len(fields) <= 2 && slices.Contains([]string{"rule", "id", "sep"}, strings.ToLower(fields[0]))) {
 		return err
 	}
 	for pair := range slices.Chunk(fields, 2) {
@@ -59,7 +62,11 @@ func (p Points) read(line string, mayBeHeader bool) error {
 		if err != nil {
 			return err
 		}
-		value, ok := words.Decimal(strings.Replace(pair[len(pair)-1], ",", ".", 1))
+		number := pair[len(pair)-1]
+		if mayBeThousands.MatchString(number) {
+			return fmt.Errorf("%s may mean thousands or a fraction; write it as in 1500 or 1.5", number)
+		}
+		value, ok := words.Decimal(strings.Replace(number, ",", ".", 1))
 		if _, twice := p[id]; twice {
 			return fmt.Errorf("%s is listed twice", id)
 		} else if !ok {

@@ -116,10 +116,11 @@ func checkStart(t *trial) {
 			break
 		}
 		t.launch.waitsToHear = true
-		if step == 0 {
+		switch step {
+		case 0:
 			a.resume()
 			b.resume()
-		} else if step == 1 {
+		case 1:
 			t.addThirdLink(r, &a)
 		}
 	}

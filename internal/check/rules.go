@@ -49,7 +49,7 @@ func Rules() []Rule {
 			Hint: "Send it to the next hop's address, and not to the destination's. Leave source, destination and payload alone."},
 		{ID: "deliver", try: checkDeliver, Says: "The payload of a data message for this router is printed.",
 			Hint: "Print the payload when the destination is the router's own address."},
-		{ID: "load-balance", try: checkLoadBalance, needs: forward, Says: "Messages are spread over all next hops of least cost.",
+		{ID: "load-balance", try: checkLoadBalance, needs: []string{"forward", "better-route"}, Says: "Messages are spread over all next hops of least cost.",
 			Hint: "Keep every next hop of the least cost, and pick one for each message, by chance or in turn."},
 		{ID: "trace-transit", try: checkTraceTransit, traces: true, needs: forward, Says: "A trace is passed on with the router added to its list.",
 			Hint: "Append the router's own address once, and then forward the trace like data."},

@@ -30,6 +30,7 @@ func checkDel(t *trial) {
 	sleep(s.ctx, s.Period/10) // Its last update must not come after the del, as a stranger's.
 	s.command(s.router, "del %s", s.a.addr)
 	s.drops(promptly, fmt.Sprintf("no route to %s, which led through the deleted neighbor", s.at(far)), far)
+	s.drops(1, fmt.Sprintf("no route to the deleted neighbor %s itself", s.a.addr), hostA)
 	s.pass(1)
 	sleep(s.ctx, s.Period/4) // The rest of that round of updates.
 	var before int
@@ -80,19 +81,27 @@ func checkStranger(t *trial) {
 	s := t.stage()
 	s.learns(constant)
 	unknown.offer(offers{far: 2})
-	s.survives("an update from a stranger")
+	s.survives("an update from a stranger", farther)
 }
 
 func checkBadInput(t *trial) {
+	added := t.listen(hostC, self)
 	s := t.stage()
 	s.learns(constant)
-	s.command(s.router, "")
-	s.command(s.router, "frobnicate")
 	spaced := strings.ReplaceAll(compose("update", s.spy.addr, s.at(self), "distances", "{}"), ", ", ",\n\t")
 	for _, datagram := range []string{spaced, compose("gossip", s.spy.addr, s.at(self), "payload", `""`), `{"type": "update"}`, `[]`, `not JSON`} {
 		s.spy.send(datagram)
 	}
-	s.survives("these datagrams")
+	s.survives("these datagrams", farther)
+	s.reliesOn("add")
+	s.command(s.router, "")
+	s.command(s.router, "frobnicate")
+	s.command(s.router, "add %s 2", added.addr)
+	s.within(promptly, func() bool { return added.heard > 0 })
+	added.resume()
+	s.expect(soon-1, fmt.Sprintf("after an empty line and an unknown command, add still brings updates to %s", added.addr), nil, func() string {
+		return unless(added.heard > 0, "none came")
+	})
 }
 
 func checkQuietOutput(t *trial) {

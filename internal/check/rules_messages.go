@@ -15,9 +15,9 @@ func behindA(t *trial) stage {
 	return s
 }
 
-// envelopeProblem compares what must not change on the way.
-func (s stage) envelopeProblem(m message, kind string, source, destination int) string {
-	for _, field := range [][2]string{{"type", kind}, {"source", s.at(source).String()}, {"destination", s.at(destination).String()}} {
+// envelopeProblem compares what must not change on the way to far.
+func (s stage) envelopeProblem(m message, kind string, source int) string {
+	for _, field := range [][2]string{{"type", kind}, {"source", s.at(source).String()}, {"destination", s.at(far).String()}} {
 		if m.text(field[0]) != field[1] {
 			return fmt.Sprintf("%q is %.60q, and not %q", field[0], m.text(field[0]), field[1])
 		}
@@ -39,36 +39,53 @@ func (s stage) arrivesAtA(expected, text string, problem func(message) string) {
 func (s stage) forwards(payload, sign string) {
 	s.sendData(far, payload)
 	s.arrivesAtA(fmt.Sprintf("the same message at the next hop, %s", s.a.addr), sign, func(m message) string {
-		return s.envelopeProblem(m, "data", hostSpy, far) + unless(m.text("payload") == payload, fmt.Sprintf(" the payload is %.60s", m.fields["payload"]))
+		return s.envelopeProblem(m, "data", hostSpy) + unless(m.text("payload") == payload, fmt.Sprintf(" the payload is %.60s", m.fields["payload"]))
 	})
 }
 
-func checkForward(t *trial) { behindA(t).forwards("onward-41", "onward-41") }
+func checkForward(t *trial) {
+	const payload = "onward-41"
+	s := behindA(t)
+	s.forwards(payload, payload)
+	if s.await(s.Period/2, func() bool { _, found := s.b.find(payload); return found }) {
+		s.fail(fmt.Sprintf("the message only at the next hop, %s", s.a.addr), fmt.Sprintf("it also came at %s", s.b.addr), s.b)
+	}
+}
 
 func checkDeliver(t *trial) {
 	const payload = "for-you-57"
 	s := t.stage()
 	s.learns(constant)
+	if s.router == nil {
+		return
+	}
+	printed := s.router.All.Watch(payload)
 	s.sendData(self, payload)
 	s.expect(soon-1, fmt.Sprintf("%q in its output", payload), nil, func() string {
-		return unless(strings.Contains(s.router.All.String(), payload), "it is not there")
+		return unless(printed(), "it is not there")
 	})
 }
 
 // checkLoadBalance errs less than once in 10^20 times for a router that tosses a coin.
 func checkLoadBalance(t *trial) {
 	const batch, batches, enough = 10, 12, 10
-	s := t.stage()
+	dearer := t.listen(hostC, self)
+	s := t.stageOf(t.Period, map[int]int{hostC: usualWeight})
+	s.learns(constant)
 	s.a.offer(offers{far: 2, markOfA: 1})
 	s.b.offer(offers{far: 2, markOfB: 1})
-	s.learns(far, markOfA, markOfB)
+	dearer.offer(offers{far: 3, markOfC: 1})
+	s.learns(far, markOfA, markOfB, markOfC)
 	spread := func() bool { return min(len(s.a.routed), len(s.b.routed)) >= enough }
 	for sent := 0; sent < batch*batches && !s.holds(spread) && !s.over(); {
 		for range batch {
 			s.sendData(far, "share-"+strconv.Itoa(sent))
 			sent++
 		}
-		s.expect(soon-1, fmt.Sprintf("all %d messages at the next hops", sent), s.a, func() string {
+		s.expect(soon-1, fmt.Sprintf("all %d messages at the two cheapest next hops", sent), s.a, func() string {
+			if len(dearer.routed) > 0 {
+				return fmt.Sprintf("some went to %s, whose offer is dearer", dearer.addr)
+			}
 			return unless(len(s.a.routed)+len(s.b.routed) >= sent, fmt.Sprintf("%d came", len(s.a.routed)+len(s.b.routed)))
 		})
 	}
@@ -100,7 +117,7 @@ func checkTraceTransit(t *trial) {
 	s.spy.send(compose("trace", s.spy.addr, s.at(far), t.field, quoteList(s.addresses(hostSpy))))
 	want := s.addresses(hostSpy, self)
 	s.arrivesAtA(fmt.Sprintf("the trace at %s, with the list %s", s.a.addr, quoteList(want)), "trace", func(m message) string {
-		return s.envelopeProblem(m, "trace", hostSpy, far) + listProblem(m.fields[t.field], want)
+		return s.envelopeProblem(m, "trace", hostSpy) + listProblem(m.fields[t.field], want)
 	})
 }
 
@@ -123,7 +140,7 @@ func checkTraceAnswer(t *trial) {
 		if whole := objectOf(list); whole != nil {
 			list, form = whole[t.field], "the whole trace"
 		}
-		problem := s.envelopeProblem(m, "data", self, far) + listProblem(strings.ReplaceAll(list, "'", `"`), want)
+		problem := s.envelopeProblem(m, "data", self) + listProblem(strings.ReplaceAll(list, "'", `"`), want)
 		if problem == "" {
 			s.session.note(func(d *Dialect) { d.TraceAnswer = form })
 		}
@@ -138,7 +155,7 @@ func checkTraceCommand(t *trial) {
 		for _, field := range traceFields {
 			if list, isList := addressList(m.fields[field]); isList {
 				s.session.note(func(d *Dialect) { d.TraceField = field })
-				return s.envelopeProblem(m, "trace", self, far) + unless(len(list) == 0, listProblem(m.fields[field], s.addresses(self)))
+				return s.envelopeProblem(m, "trace", self) + unless(len(list) == 0, listProblem(m.fields[field], s.addresses(self)))
 			}
 		}
 		return `it has no list called "routers" or "hops"`
@@ -149,7 +166,11 @@ func checkNoRoute(t *trial) {
 	s := t.stage()
 	s.learns(constant)
 	s.sendData(nowhere, "lost-13")
-	s.survives("a message without a route")
+	s.survives("a message without a route", farther)
+	s.reliesOn("trace-command")
+	s.command(s.router, "trace %s", s.at(nowhere))
+	sleep(s.ctx, s.Period/4)
+	s.survives("a trace command without a route", far)
 }
 
 func checkUTF8(t *trial) { behindA(t).forwards("olá-roteador-ç-29", "-29") }

@@ -46,7 +46,30 @@ func checkNetwork(t *trial) {
 	t.command(t.routers[deleted.a-1], "del %s", t.at(deleted.b))
 	t.command(t.routers[deleted.b-1], "del %s", t.at(deleted.a))
 	// A router may keep a route for four periods after its last mention, at each of three hops.
-	t.expect(18, "every router's shortest paths after the del", nil, t.tableProblem(spies, fish[:len(fish)-1]))
+	// But once no table has changed for twice that long, none will.
+	const longest, longestStill = 18, 9
+	problem := t.tableProblem(spies, fish[:len(fish)-1])
+	var before string
+	for beat, still := 1, 1; beat < longest && still < longestStill; beat, still = beat+1, still+1 {
+		held, stalled := t.within(1, func() bool { return problem() == "" })
+		if held || stalled {
+			break
+		}
+		if now := t.tables(spies); now != before {
+			before, still = now, 0
+		}
+	}
+	t.expect(1, "every router's shortest paths after the del", nil, problem)
+}
+
+// tables is all that the routers advertise, as text to compare.
+func (t *trial) tables(spies []*peer) (all string) {
+	t.locked(func() {
+		for _, spy := range spies {
+			all += fmt.Sprint(spy.update.costs)
+		}
+	})
+	return all
 }
 
 func (t *trial) tableProblem(spies []*peer, links []fishLink) func() string {

@@ -68,7 +68,7 @@ func formProblem(m message, source, destination netip.Addr) string {
 // The neighbors speak only right after an update: what that triggers is not periodic.
 func checkPeriod(t *trial) {
 	period := 2 * t.Period
-	s := t.stageOf(usualWeight, usualWeight, period)
+	s := t.stageOf(period, nil)
 	for _, p := range []*peer{s.a, s.b, s.spy} {
 		s.locked(func() { p.speaks = false })
 	}
@@ -97,10 +97,14 @@ func checkPeriod(t *trial) {
 	if right < 2 {
 		s.fail(fmt.Sprintf("started with a period of %g s, updates about that far apart", period.Seconds()), s.trouble(fmt.Sprintf("gaps of %s", joinAll(gaps))), s.spy)
 	}
+	// B is left out: a router that sends no empty updates may have nothing to tell it.
+	if !s.await(period, func() bool { return s.a.updates >= right }) {
+		s.fail(fmt.Sprintf("updates at every neighbor, and so at %s", s.a.addr), fmt.Sprintf("they come at %s, but not there", s.spy.addr), s.spy)
+	}
 }
 
 func checkWeights(t *trial) {
-	s := t.stageOf(4, 7, t.Period)
+	s := t.stageOf(t.Period, map[int]int{hostA: 4, hostB: 7})
 	s.a.offer(offers{far: 2})
 	s.b.offer(offers{farther: 3})
 	for _, c := range []struct{ host, weight, offer int }{{far, 4, 2}, {farther, 7, 3}} {
@@ -156,12 +160,20 @@ func checkWithdrawal(t *trial) {
 	s.drops(eventually, fmt.Sprintf("no route to %s, which %s has left out of its updates for seven periods", s.at(far), s.a.addr), far)
 }
 
+// checkExpiry falls silent between two updates, so that an early end cannot hide behind
+// the wait for the next. A router that counts four ticks takes over three periods.
 func checkExpiry(t *trial) {
-	s := t.stage()
-	s.a.offer(offers{far: 2})
-	s.learns(far)
+	s := behindA(t)
+	sleep(s.ctx, s.Period/2)
+	lastWord := time.Now()
+	s.a.repeat()
 	s.a.fallSilent()
 	s.drops(eventually, fmt.Sprintf("no route to %s, since its next hop has been silent for seven periods", s.at(far)), far)
+	var kept time.Duration
+	s.locked(func() { kept = s.spy.update.at.Sub(lastWord) })
+	if kept < s.Period*28/10 {
+		s.fail(fmt.Sprintf("the route to %s stays until its next hop has been silent for four periods", s.at(far)), fmt.Sprintf("it went after %.1f periods", kept.Seconds()/s.Period.Seconds()), s.spy)
+	}
 }
 
 func checkReturn(t *trial) {
@@ -169,9 +181,9 @@ func checkReturn(t *trial) {
 	s.a.offer(offers{far: 2})
 	s.learns(far)
 	s.a.fallSilent()
-	s.within(eventually-1, func() bool { _, routed := s.spy.update.cost(s.at(far)); return !routed })
-	if s.exitStatus() != "" {
-		s.result.needs = []string{"expiry"}
+	_, stalled := s.within(eventually-1, func() bool { _, routed := s.spy.update.cost(s.at(far)); return !routed })
+	if stalled { // The silence has ended the program, or its timer.
+		s.reliesOn("expiry")
 	}
 	s.a.offer(offers{farther: 2})
 	s.advertises(fmt.Sprintf("a route to %s, which %s offers after its silence", s.at(farther), s.a.addr), farther)

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"maps"
 	"time"
 
 	"udprip/internal/program"
@@ -14,6 +15,7 @@ const (
 	hostB    = 3
 	hostSpy  = 4
 	stranger = 5
+	hostC    = 6
 	// Destinations behind the neighbors. B always offers constant, so that the router
 	// always has something to tell.
 	constant = 10
@@ -21,7 +23,8 @@ const (
 	farther  = 12
 	markOfA  = 13
 	markOfB  = 14
-	nowhere  = 15
+	markOfC  = 15
+	nowhere  = 16
 )
 
 // stage is the usual set-up: the router between A and B, and a spy that offers nothing
@@ -34,13 +37,16 @@ type stage struct {
 
 const usualWeight = 3
 
-func (t *trial) stage() stage { return t.stageOf(usualWeight, usualWeight, t.Period) }
+func (t *trial) stage() stage { return t.stageOf(t.Period, nil) }
 
-func (t *trial) stageOf(weightA, weightB int, period time.Duration) stage {
+// stageOf takes the weights of the links that are not as usual, or are further ones.
+func (t *trial) stageOf(period time.Duration, weights map[int]int) stage {
+	links := map[int]int{hostA: usualWeight, hostB: usualWeight, hostSpy: 1}
+	maps.Copy(links, weights)
 	s := stage{trial: t, a: t.listen(hostA, self), b: t.listen(hostB, self), spy: t.listen(hostSpy, self)}
 	t.locked(func() { s.b.offers = offers{constant: 1} })
 	t.clock = s.spy
-	t.setUp(func() { s.router = t.spawn(self, period, map[int]int{hostA: weightA, hostB: weightB, hostSpy: 1}) })
+	t.setUp(func() { s.router = t.spawn(self, period, links) })
 	t.awaitRouters(s.a, s.b, s.spy)
 	return s
 }
@@ -81,10 +87,13 @@ func (s stage) drops(beats int, expected string, host int) {
 	})
 }
 
-// survives shows that the router still takes updates.
-func (s stage) survives(what string) {
-	s.a.offer(offers{farther: 1})
-	s.advertises(fmt.Sprintf("after %s, it still learns that %s offers %s", what, s.a.addr, s.at(farther)), farther)
+// survives shows that the router still takes updates, by an offer of a host that is new to it.
+func (s stage) survives(what string, news int) {
+	s.a.offer(offers{news: 1})
+	s.expect(soon, fmt.Sprintf("after %s, it still learns that %s offers %s", what, s.a.addr, s.at(news)), s.spy, func() string {
+		_, routed := s.spy.update.cost(s.at(news))
+		return unless(routed, "it learns nothing more")
+	})
 }
 
 // sendData has the spy send a message.

@@ -127,7 +127,7 @@ func (t *trial) awaitRouters(neighbors ...*peer) {
 	for _, p := range neighbors {
 		p.resume()
 	}
-	if !t.await(slowestStart, heardEach) {
+	if !t.await(max(slowestStart-time.Since(t.began), 3*t.Period), heardEach) {
 		t.setUp(func() { t.fail("a first update", t.trouble("none came"), nil) })
 	}
 }
@@ -181,6 +181,13 @@ func (t *trial) fail(expected, got string, witness *peer) {
 func (t *trial) skip(reason string) {
 	if t.result.Verdict == Pass {
 		t.result.Verdict, t.result.Got = Skip, reason
+	}
+}
+
+// reliesOn lets an earlier rule's failure explain one from here on.
+func (t *trial) reliesOn(id string) {
+	if t.result.Verdict == Pass {
+		t.result.needs = slices.Concat(t.result.needs, []string{id})
 	}
 }
 

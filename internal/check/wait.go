@@ -1,7 +1,6 @@
 package check
 
 import (
-	"fmt"
 	"time"
 
 	"udprip/internal/node"
@@ -48,7 +47,9 @@ func (t *trial) expect(beats int, expected string, witness *peer, problem func()
 	switch {
 	case held:
 	case stalled && t.exitStatus() == "":
-		t.setUp(func() { t.fail(expected, fmt.Sprintf("%s, and its updates stopped", got), witness) })
+		t.reliesOn("period")
+		t.result.inSetup = t.holds(func() bool { return t.clock.updates == 0 })
+		t.fail(expected, got+", and its updates stopped", witness)
 	default:
 		t.fail(expected, t.trouble(got), witness)
 	}

@@ -33,9 +33,8 @@ func Start(c Command, echo io.Writer) (*Process, error) {
 	}
 	defer outputEnd.Close()
 	faults, faultsEnd, noPipe := os.Pipe()
-	defer faultsEnd.Close()
 	inputEnd, input, noOtherPipe := os.Pipe()
-	defer inputEnd.Close()
+	defer closeAll(faultsEnd, inputEnd)
 	p := &Process{cmd: exec.Command(c.Words[0], c.Words[1:]...), input: input, readers: []*os.File{output, faults}, exited: make(chan struct{})}
 	p.cmd.Dir, p.cmd.SysProcAttr = c.Dir, ownGroup()
 	p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = inputEnd, outputEnd, faultsEnd
@@ -88,8 +87,10 @@ func (p *Process) Stop() {
 	})
 }
 
-func (p *Process) closeFiles() {
-	for _, file := range append([]*os.File{p.input}, p.readers...) {
-		_ = file.Close() // It may be closed already.
+func (p *Process) closeFiles() { closeAll(append([]*os.File{p.input}, p.readers...)...) }
+
+func closeAll(files ...*os.File) {
+	for _, file := range files {
+		_ = file.Close() // It may be closed already, or never have been opened.
 	}
 }

@@ -48,6 +48,18 @@ func TestOutputIsBounded(t *testing.T) {
 	Equal(t, p.All.Lines(2), []string{"y", "last"})
 }
 
+func TestAWatchedTextIsSeenAcrossWritesAndAfterAFlood(t *testing.T) {
+	var tail Tail
+	seen := tail.Watch("needle")
+	tail.Write([]byte("nee"))
+	Equal(t, seen(), false)
+	for _, text := range []string{"dle", strings.Repeat("x", 3*tailSize), "x"} {
+		tail.Write([]byte(text))
+	}
+	Equal(t, strings.Contains(tail.String(), "needle"), false)
+	Equal(t, seen(), true)
+}
+
 func TestArgumentsAreAppendedUnlessTheCommandHasPlaces(t *testing.T) {
 	at := Place{netip.MustParseAddr("127.0.1.1"), 2 * time.Second, "it's.txt"}
 	plain, placed := Command{Words: []string{"r"}}, Command{Words: []string{"r", "--at={ip}", "{startup}"}}

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"bytes"
 	"strings"
 	"sync"
 	"time"
@@ -18,15 +19,21 @@ type Tail struct {
 	mu    sync.Mutex
 	bytes []byte
 	total int
+	// seen has the texts that are watched for.
+	seen map[string]bool
 }
 
 // Write implements io.Writer.
 func (t *Tail) Write(b []byte) (int, error) {
 	t.mu.Lock()
 	if len(t.bytes) > 2*tailSize {
-		t.bytes = append(t.bytes[:0], t.bytes[len(t.bytes)-tailSize:]...)
+		kept := t.bytes[len(t.bytes)-tailSize:]
+		t.bytes = append(t.bytes[:0], kept[bytes.IndexByte(kept[:tailSize/2], '\n')+1:]...) // From a whole line on.
 	}
 	t.bytes = append(t.bytes, b...)
+	for text, seen := range t.seen {
+		t.seen[text] = seen || bytes.Contains(t.bytes[max(0, len(t.bytes)-len(b)-len(text)):], []byte(text))
+	}
 	t.total += len(b)
 	floods := t.total > floodSize
 	t.mu.Unlock()
@@ -34,6 +41,22 @@ func (t *Tail) Write(b []byte) (int, error) {
 		time.Sleep(time.Millisecond)
 	}
 	return len(b), nil
+}
+
+// Watch returns a function that reports whether the text has been written since, even
+// if a flood has pushed it out again.
+func (t *Tail) Watch(text string) (seen func() bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.seen == nil {
+		t.seen = map[string]bool{}
+	}
+	t.seen[text] = false
+	return func() bool {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		return t.seen[text]
+	}
 }
 
 // String has the line ends that the program wrote, and not the terminal's. It may hold

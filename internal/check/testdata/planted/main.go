@@ -1,5 +1,5 @@
 // Planted is a small router that does only what the specification asks. The variable
-// FAULT names a rule of the check for it to break, or a dialect to speak.
+// FAULT names a rule of the check for it to break, another fault, or a dialect to speak.
 package main
 
 import (
@@ -8,9 +8,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"math/rand/v2"
 	"net"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -25,6 +27,8 @@ var (
 	period time.Duration
 	list   = "routers"
 	conn   net.PacketConn
+	// deleted is the neighbor of the last del.
+	deleted string
 
 	mu      sync.Mutex
 	weights = map[string]float64{}
@@ -78,7 +82,11 @@ func commands(in io.Reader, typed bool) {
 		switch words := append(strings.Fields(lines.Text()), ""); {
 		case words[0] == "add" && (fault != "add" || !typed):
 			weights[words[1]], _ = strconv.ParseFloat(words[2], 64)
+		case words[0] == "" && fault == "empty line ends input":
+			mu.Unlock()
+			select {}
 		case words[0] == "del" && fault != "del":
+			deleted = words[1]
 			delete(weights, words[1])
 			if fault == "reroute" {
 				clear(offers)
@@ -125,6 +133,12 @@ func advertise() {
 		mu.Lock()
 		expire()
 		for neighbor := range weights {
+			if fault == "one neighbor updated" && neighbor != slices.Max(slices.Collect(maps.Keys(weights))) {
+				continue
+			}
+			if fault == "deaf and then mute" && len(offers) == 0 && len(heard) > 0 {
+				continue
+			}
 			send(neighbor, message{"type": "update", "source": self, "destination": neighbor, "distances": distances(neighbor)})
 		}
 		if fault == "quiet-output" {
@@ -136,7 +150,14 @@ func advertise() {
 
 func expire() {
 	for neighbor, offer := range offers {
+		if time.Since(heard[neighbor]) > 2*period && fault == "early expiry" {
+			delete(offers, neighbor)
+		}
 		if time.Since(heard[neighbor]) > 4*period && fault != "expiry" {
+			if fault == "expiry ends the timer" {
+				mu.Unlock()
+				select {}
+			}
 			delete(offers, neighbor)
 			banned[neighbor] = fault == "return"
 		}
@@ -160,7 +181,10 @@ func distances(to string) map[string]any {
 		}
 	}
 	table[self] = 0
-	if fault == "update-form" {
+	if fault == "deleted neighbor kept" && deleted != "" {
+		table[deleted] = 3
+	}
+	if fault == "update-form" || fault == "deaf and then mute" {
 		for dest, cost := range table {
 			table[dest] = fmt.Sprint(cost, "\n")
 		}
@@ -170,7 +194,7 @@ func distances(to string) map[string]any {
 
 func receive() {
 	buffer := make([]byte, 1<<16)
-	if fault == "large-update" {
+	if fault == "large-update" || fault == "deaf and then mute" {
 		buffer = buffer[:1024]
 	}
 	for {
@@ -179,6 +203,12 @@ func receive() {
 		err := json.Unmarshal(buffer[:size], &m)
 		if (fault == "bad-input" && err != nil && size < 100) || (fault == "utf8" && utf8.RuneCount(buffer[:size]) != size) {
 			panic("cannot read it")
+		}
+		if fault == "deaf and then mute" && err != nil {
+			mu.Lock()
+			clear(offers)
+			mu.Unlock()
+			return
 		}
 		mu.Lock()
 		handle(m)
@@ -194,6 +224,9 @@ func handle(m message) {
 	case "data":
 		if m["destination"] == self && fault != "deliver" {
 			fmt.Println(m["payload"])
+			if fault == "much output" {
+				fmt.Print(strings.Repeat(strings.Repeat("debug ", 1000)+"\n", 50))
+			}
 		} else if m["destination"] != self && fault != "forward" {
 			route(m)
 		}
@@ -249,8 +282,15 @@ func route(m message) {
 	dest, _ := m["destination"].(string)
 	_, via := best(dest)
 	switch {
-	case via == nil && fault == "no-route":
+	case via == nil && (fault == "no-route" || fault == "trace without a route" && m["source"] == self):
 		panic("no route to " + dest)
+	case fault == "data to all":
+		for neighbor := range weights {
+			send(neighbor, m)
+		}
+	case fault == "dearer hops too":
+		via = slices.DeleteFunc(slices.Collect(maps.Keys(offers)), func(neighbor string) bool { return offers[neighbor][dest] == 0 })
+		send(via[rand.IntN(len(via))], m)
 	case via != nil && fault == "load-balance":
 		send(min(via[0], via[len(via)-1]), m)
 	case via != nil:
