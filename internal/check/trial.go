@@ -73,7 +73,7 @@ func (t *trial) end(keep bool) {
 	}
 	t.running.Wait()
 	if t.result.Verdict == Fail && len(t.routers) > 0 {
-		t.result.Output = t.routers[speaker].All.Lines(lastLines)
+		t.result.Output = t.routers[speaker].LastWords(lastLines)
 	}
 	if keep && t.Keep != "" {
 		if err := t.keep(); err != nil {

@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 )
@@ -15,6 +17,7 @@ import (
 type Process struct {
 	// Output is its standard output, and All that together with its standard error.
 	Output, All Tail
+	faults      Tail
 
 	cmd     *exec.Cmd
 	input   *os.File
@@ -47,7 +50,7 @@ func Start(c Command, echo io.Writer) (*Process, error) {
 	}
 	echo = cmp.Or(echo, io.Discard)
 	p.reading.Go(func() { _, _ = io.Copy(io.MultiWriter(&p.Output, &p.All, echo), output) }) // Both end in an error.
-	p.reading.Go(func() { _, _ = io.Copy(io.MultiWriter(&p.All, echo), faults) })
+	p.reading.Go(func() { _, _ = io.Copy(io.MultiWriter(&p.faults, &p.All, echo), faults) })
 	go func() {
 		_ = p.cmd.Wait() // Status tells how it ended.
 		close(p.exited)
@@ -72,6 +75,16 @@ func (p *Process) Status() string {
 	default:
 		return ""
 	}
+}
+
+// LastWords returns the end of its output. If chatter has followed the end of its standard
+// error, that comes first, since it is often the stack trace of a thread that has died.
+func (p *Process) LastWords(most int) []string {
+	all, faults := p.All.Lines(most), p.faults.Lines(most/2)
+	if len(faults) == 0 || strings.Contains(strings.Join(all, "\n"), faults[len(faults)-1]) {
+		return all
+	}
+	return slices.Concat(faults, []string{"…"}, p.All.Lines(most/2))
 }
 
 // Stop kills the whole process group, and waits for the last of its output.

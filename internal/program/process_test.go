@@ -48,6 +48,16 @@ func TestOutputIsBounded(t *testing.T) {
 	Equal(t, p.All.Lines(2), []string{"y", "last"})
 }
 
+func TestChatterDoesNotHideAStackTrace(t *testing.T) {
+	p := shell(t, `echo KeyError >&2; read line; seq 9`)
+	Eventually(t, "the error", func() bool { return p.All.String() != "" })
+	Equal(t, p.LastWords(4), []string{"KeyError"})
+	p.Type("")
+	<-p.Exited()
+	p.Stop()
+	Equal(t, p.LastWords(4), []string{"KeyError", "…", "8", "9"})
+}
+
 func TestAWatchedTextIsSeenAcrossWritesAndAfterAFlood(t *testing.T) {
 	var tail Tail
 	seen := tail.Watch("needle")
