@@ -49,7 +49,8 @@ func (l *Lab) Commands() shell.Table {
 		{Name: "routes", Usage: "[router] [--json]", Help: "show every table, or one", Example: "routes " + a, Parse: l.routesCommand},
 		{Name: "matrix", Usage: "[router] [--json]", Help: "show every router's costs, or one router's distance table", Example: "matrix " + a, Parse: l.matrixCommand},
 		{Name: "links", Usage: "[--json]", Help: "show the links", Example: "links --json", Parse: console.Show(l.out, l.linksView)},
-		{Name: "watch", Usage: "[router|off]", Help: "show route changes and loops as they happen", Example: "watch " + a, Parse: l.watchCommand},
+		{Name: "watch", Usage: "[packets] [router|off]", Help: "show route changes and loops as they happen; with packets, datagrams too", Example: "watch " + a, Parse: l.watchCommand},
+		l.captureRow(),
 		{Name: "say", Usage: "<text>", Help: "narrate, here and on the page", Example: "say Now a link fails.", Parse: l.say},
 	}, l.added, shell.Table{console.Sleep(l.network)})
 	if l.current != nil {
@@ -194,19 +195,5 @@ func (l *Lab) start(a *shell.Args) shell.Action {
 			return err
 		}
 		return m.start(p)
-	}
-}
-
-func (l *Lab) watchCommand(a *shell.Args) shell.Action {
-	who := shell.Optional(a, func(int) bool { return true }, func(word string) (func(int) bool, error) {
-		watched, err := l.names.find(word)
-		if err != nil && strings.EqualFold(word, "off") {
-			return nil, nil
-		}
-		return func(router int) bool { return router == watched }, err
-	}, l.names.Known)
-	return func(context.Context) error {
-		l.locked(func() { l.watching = who })
-		return nil
 	}
 }

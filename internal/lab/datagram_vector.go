@@ -1,7 +1,6 @@
 package lab
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -27,7 +26,6 @@ func (l *Lab) openVector(data []byte) (Opened, error) {
 	if err := vector.Check(data); err != nil {
 		return Opened{}, err
 	}
-	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	e := readEnvelope(data)
 	switch e.Type {
 	case "update":

@@ -98,6 +98,7 @@ func (l *Lab) recorded(action shell.Action) shell.Action {
 		before, narrated := l.footprint()
 		moves, rewinds := len(l.moves), l.rewinds
 		err := l.perform(ctx, action)
+		err = errors.Join(err, l.flushCapture())
 		after, narrates := l.footprint()
 		if l.sim == nil || l.rewinds != rewinds || len(l.moves) != moves || (after == before && narrates == narrated) {
 			return err
@@ -206,6 +207,7 @@ func (l *Lab) rerun(ctx context.Context, observe func()) error {
 		l.repeat(context.WithoutCancel(ctx), m)
 		observe()
 	}
+	l.rewindCapture()
 	if l.current != nil && l.current.state == Removed {
 		l.current = nil
 	}

@@ -23,6 +23,7 @@ type journal struct {
 	// state at the last change to a route.
 	episode, converged tally
 	trace              Trace
+	sent               int // Counts the datagrams of the whole run.
 
 	// The rest is kept only for a lab that is Viewed.
 	changes []routeChange
@@ -62,6 +63,13 @@ func (l *Lab) datagramSent(d *fabric.Datagram) {
 	j := &l.journal
 	l.tally.count(d)
 	j.episode.count(d)
+	j.sent++
+	if l.packets.wanted.Load() {
+		l.showDeparture(d)
+	}
+	if l.recording != nil && !l.replaying {
+		l.captureDatagram(d)
+	}
 	if l.config.Viewed && d.Delay > 0 {
 		now := l.network.Now()
 		j.flown++
@@ -80,8 +88,9 @@ func (l *Lab) routesChanged(changes []fabric.Change) {
 	}
 	for i := range changes {
 		c := &changes[i]
-		if watched || l.config.Viewed {
-			l.record(c, nil, watched)
+		shown := l.packets.showsChange(watched)
+		if shown || l.config.Viewed {
+			l.record(c, nil, shown)
 		}
 		if marked {
 			l.noteBefore(c.Router, c.Dest)
@@ -99,7 +108,7 @@ func (l *Lab) loopFound(dest int, loop []int32) {
 	l.tally.loops++
 	l.journal.episode.loops++
 	watched := l.watching != nil && slices.ContainsFunc(loop, func(i int32) bool { return l.watching(int(i)) })
-	l.record(&fabric.Change{Dest: dest}, loop, watched)
+	l.record(&fabric.Change{Dest: dest}, loop, l.packets.showsChange(watched))
 }
 
 func (l *Lab) record(change *fabric.Change, loop []int32, watched bool) {

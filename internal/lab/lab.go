@@ -90,6 +90,9 @@ type Lab struct {
 	tally    tally
 	watching func(router int) bool
 	journal  journal
+	packets  packets
+	// recording is nil unless a capture runs.
+	recording *recording
 	// before has what the routes that the latest command or round changed were until then.
 	before    map[cell]oldRoute
 	peaks     []peak // By destination.
@@ -249,6 +252,8 @@ func (l *Lab) Close() {
 			l.out.Log(err.Error())
 		}
 	}
+	_, err := l.endCapture()
+	l.logCapture(err)
 }
 
 // inTurn makes an action wait until no other runs.

@@ -97,6 +97,7 @@ func (m *member) start(port fabric.Port) error {
 	if err != nil {
 		return errors.Join(err, port.Kill())
 	}
+	m.hearVerdicts(router)
 	m.port, m.router, m.console.Counters = port, router, port.Counters
 	m.lab.locked(func() { m.setState(Running) })
 	for _, to := range slices.Sorted(maps.Keys(m.startup)) {

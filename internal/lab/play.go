@@ -27,7 +27,7 @@ func (l *Lab) clockCommands() shell.Table {
 		}},
 		{Name: "round", Usage: "[n]", Help: "with --rounds: all routers send, then all recompute", Example: "round 3", Parse: l.roundCommand},
 		{Name: "back", Usage: "[n]", Help: "undo the last commands that changed the network or let time pass", Example: "back 2", Parse: l.back},
-		{Name: "step", Help: "run until a datagram leaves or arrives", Parse: func(*shell.Args) shell.Action { return l.step }},
+		{Name: "step", Help: "run until a datagram leaves or arrives, and show it", Parse: func(*shell.Args) shell.Action { return l.step }},
 	}
 	if l.sim == nil {
 		for i, row := range rows {
@@ -54,12 +54,6 @@ func parseSpeed(word string) (float64, error) {
 	return speed, nil
 }
 
-func (l *Lab) step(ctx context.Context) error {
-	l.play(0)
-	l.sim.Step(ctx, 10*l.config.Period)
-	return nil
-}
-
 // play with speed zero pauses. It needs the turn.
 func (l *Lab) play(speed float64) {
 	l.stopPlaying()
@@ -71,6 +65,7 @@ func (l *Lab) play(speed float64) {
 	l.stopPlaying = stop
 	frame := l.inTurn(func(ctx context.Context) error {
 		l.recordPlay(func() { l.advance(ctx, speed) })
+		l.logCapture(l.flushCapture())
 		return ctx.Err()
 	})
 	go func() {

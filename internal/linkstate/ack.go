@@ -46,16 +46,20 @@ func (r *Router) receiveAck(from netip.AddrPort, p *packet) error {
 	n := r.neighbor(p.from)
 	forAnother := p.to != nil && string(p.to) != r.config.Name
 	if n == nil || !n.Up || !mayBeAt(n.Addr, from) || forAnother {
+		r.verdict = Ignored
 		r.stats.ignored++
 		return nil
 	}
 	n.patience = retryShortest
 	acks, err := r.parser.parseAcks(p)
+	current := 0
 	for _, a := range acks {
 		if origin, l := r.db.find(a.origin); l != nil && l.instance == a.instance {
 			n.has(origin)
+			current++
 		}
 	}
+	r.verdict = ackVerdict(current, len(acks))
 	return err
 }
 

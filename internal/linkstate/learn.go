@@ -15,6 +15,7 @@ var errFull = fmt.Errorf("the database is full at %d LSAs or %d names", maxLSAs,
 func (r *Router) receiveLSA(now time.Time, from netip.AddrPort, p *packet) error {
 	n, isNeighbor := r.sender(from, p) // n is nil if we cannot tell which.
 	if !isNeighbor {
+		r.verdict = Ignored
 		r.stats.ignored++
 		r.warnOfStrangeLSA(from, p)
 		return nil
@@ -31,21 +32,27 @@ func (r *Router) receiveLSA(now time.Time, from netip.AddrPort, p *packet) error
 	ours := string(p.from) == r.config.Name
 	switch rank := r.compare(now, got, p.hasCheck || ours, origin); {
 	case stored != nil && got == stored.instance:
+		r.verdict = Duplicate
 		r.stats.repeated++
 		n.has(origin)
 	case p.age >= r.config.MaxAge || spent(got.seq, p.age):
+		r.verdict = Expired
 		r.stats.dropped++
 	case ours && (rank > 0 || got.seq == stored.seq):
+		r.verdict = Superseded
 		r.takeOver(now, got.seq)
 	case rank < 0:
+		r.verdict = Outdated
 		r.stats.repeated++
 		r.offer(now, n, origin, share)
 	case rank == 0 || p.passed(r.config.Name):
+		r.verdict = Duplicate
 		r.stats.repeated++
 	case (stored == nil && r.db.count >= maxLSAs) || r.db.nameCount()+news.linkCount >= maxNames:
 		return errFull
 	default:
 		r.accept(now, n, p, origin, news)
+		r.verdict = Fresh
 	}
 	return nil
 }

@@ -63,6 +63,9 @@ type Router struct {
 
 	parser  parser
 	scratch []byte
+	// verdict is on the datagram being received. It goes to judged, if that is set.
+	verdict Verdict
+	judged  func(node.Packet, Verdict)
 }
 
 // New returns a Router without neighbors.
@@ -88,6 +91,7 @@ func New(now time.Time, config Config, out node.Outlet) (*Router, error) {
 // Receive implements node.Protocol. On a transport that cannot tell, the sender is zero.
 func (r *Router) Receive(now time.Time, arrived node.Packet) {
 	from, datagram := arrived.Addr, arrived.Data
+	r.verdict = ""
 	r.stats.received++
 	r.stats.bytesReceived += uint64(len(datagram))
 	p, err := r.parser.parse(datagram)
@@ -104,12 +108,16 @@ func (r *Router) Receive(now time.Time, arrived node.Packet) {
 	}
 	r.parser.blank() // Or the packet would keep the caller's whole buffer from being freed.
 	if err != nil {
+		r.verdict = Rejected
 		r.stats.malformed++
 		if from.Addr().Is4() {
 			r.warn("dropped a packet from %s: %v", from, err)
 		} else {
 			r.warn("dropped a packet: %v", err)
 		}
+	}
+	if r.judged != nil {
+		r.judged(arrived, r.verdict)
 	}
 }
 
