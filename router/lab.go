@@ -17,6 +17,7 @@ import (
 	"udprip/internal/fabric"
 	"udprip/internal/hopcount"
 	"udprip/internal/lab"
+	"udprip/internal/lesson"
 	"udprip/internal/page"
 	"udprip/internal/topology"
 	"udprip/rip"
@@ -31,10 +32,13 @@ type labOptions struct {
 	runs                          []string
 	keyFile, web, horizon         string
 	plain, sim, echo, compare     bool
+	lesson                        *lesson.Lesson
 }
 
-func labCommand() *cobra.Command {
-	o := labOptions{config: lab.Config{Period: time.Second}}
+func labCommand() *cobra.Command { return new(labOptions).command() }
+
+func (o *labOptions) command() *cobra.Command {
+	o.config.Period = time.Second
 	cmd := &cobra.Command{
 		Use:   "lab [topology]",
 		Short: "Run a whole network, break it and watch it heal",
@@ -68,7 +72,7 @@ The topology is one of:
 	flags.StringArrayVar(&o.runs, "run", nil, "run your own program as a router, or as all: `name=command`; may be repeated")
 	flags.Uint16Var(&o.config.Port, "port", 0, "UDP `port` (default 55151, or a free one if that is taken)")
 	keyFileFlag(cmd, &o.keyFile)
-	flags.Var(parsedFlag[string]{&o.web, "address", page.ParseAddress}, "web", "serve a live page at this port or host:port")
+	webFlag(cmd, &o.web)
 	flags.BoolVar(&o.echo, "echo", false, "print piped commands and their output as a terminal would show them")
 	flags.BoolVar(&o.sim, "sim", false, "run on a virtual clock and network")
 	flags.BoolVar(&o.compare, "compare", false, "with --sim, run the piped script under each protocol, and compare them")
@@ -76,6 +80,10 @@ The topology is one of:
 	flags.Var(share(&o.links.Loss), "loss", "with --sim, datagrams lost, as 0.1 or 10%")
 	flags.Var(seconds(&o.links.Delay), "delay", "with --sim, mean time across a link, as 0.02 or 20ms")
 	return cmd
+}
+
+func webFlag(cmd *cobra.Command, address *string) {
+	cmd.Flags().Var(parsedFlag[string]{address, "address", page.ParseAddress}, "web", "serve a live page at this port or host:port")
 }
 
 var horizons = map[string]rip.Horizon{"none": rip.NoHorizon, "split": rip.SplitHorizon, "poison": rip.PoisonedReverse}
@@ -181,6 +189,11 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	if err := o.configure(cmd, args); err != nil {
 		return err
 	}
+	return o.start()
+}
+
+// start runs a lab that has been configured, until its shell ends.
+func (o *labOptions) start() error {
 	sh, ctx, stop := openShell()
 	defer stop()
 	defer sh.Close(ctx)
@@ -199,7 +212,7 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	}
 	o.config.Keys, o.config.KeyFile, o.config.Viewed = keys, o.keyFile, o.web != ""
 	var out lab.Output = sh
-	if o.echo {
+	if o.echo || o.lesson != nil {
 		out = forPerson{sh}
 	}
 	l, err := lab.New(o.config, out)
@@ -214,8 +227,13 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	defer l.Close()
 	shown := page.Attach(l)
 	sh.Commands, sh.Prompt, sh.Echo = l.Commands, l.Prompt, o.echo
-	if sh.Interactive() {
+	if o.lesson != nil {
+		err = openLesson(ctx, sh, l, o)
+	} else if sh.Interactive() {
 		sh.Print(l.Banner())
+	}
+	if err != nil {
+		return err
 	}
 	if o.web != "" {
 		return runWithPage(ctx, sh, shown, o.web)
@@ -224,7 +242,7 @@ func (o *labOptions) run(cmd *cobra.Command, args []string) error {
 	case err != nil && !errors.Is(err, io.EOF):
 		return failure{err}
 	case !sh.Interactive() && ctx.Err() == nil:
-		return failuresAsError(sh.Failures())
+		return failuresAsError(sh.Failures() + l.LessonFailures())
 	}
 	return nil
 }

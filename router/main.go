@@ -42,7 +42,7 @@ func run(args []string) int {
 
 func rootCommand() *cobra.Command {
 	root := vectorCommand()
-	root.AddCommand(labCommand(), checkCommand(), linkStateCommand(), daemonCommand(), versionCommand())
+	root.AddCommand(labCommand(), lessonCommand(), checkCommand(), linkStateCommand(), daemonCommand(), versionCommand())
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {

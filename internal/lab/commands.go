@@ -39,7 +39,9 @@ func (l *Lab) exampleLink() (a, b string) {
 }
 
 // PageCommands returns the rows that a page may run, beside the shell.
-func (l *Lab) PageCommands() shell.Table { return l.takingTurns(l.networkCommands()) }
+func (l *Lab) PageCommands() shell.Table {
+	return append(l.takingTurns(l.networkCommands()), l.LessonCommands()...)
+}
 
 // Commands returns the lab's rows, with those of the router in use.
 func (l *Lab) Commands() shell.Table {

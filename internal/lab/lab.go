@@ -72,6 +72,7 @@ type Lab struct {
 	started   time.Time
 	current   *member // Chosen by use.
 	added     shell.Table
+	lesson    *teaching // Nil without one.
 	// outOfReach counts the routes that the protocol's limit last ruled out.
 	outOfReach int
 
