@@ -173,10 +173,14 @@ func topologySource(args []string) (string, error) {
 const largeLab = 200
 
 // collectEagerly keeps garbage from doubling the size of large tables. They hold few
-// pointers, so a collection costs little.
-func collectEagerly() {
+// pointers, so a collection costs little. Link state makes the most garbage.
+func collectEagerly(protocol lab.Protocol) {
+	percent := 50
+	if protocol == (lab.LinkState{}) {
+		percent = 20
+	}
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20)
+		debug.SetGCPercent(percent)
 	}
 }
 
@@ -201,7 +205,7 @@ func (o *labOptions) start() error {
 		sh.Log(note)
 	}
 	if len(o.config.Topology.Routers) > largeLab {
-		collectEagerly()
+		collectEagerly(o.config.Protocol)
 	}
 	if o.compare {
 		return compare(ctx, sh, o.config)
