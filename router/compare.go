@@ -46,7 +46,7 @@ func compare(ctx context.Context, sh *shell.Shell, config lab.Config) error {
 		header, config.Protocol = append(header, protocol.String()), protocol
 		next := rows
 		config.Settled = func(r lab.Report) {
-			took := display.Duration(r.Took)
+			took := r.Length()
 			if !r.Settled {
 				took = "not settled"
 			}

@@ -67,3 +67,10 @@ func (l *Lab) heaviestToward(m *member) (weight node.Cost) {
 	}
 	return weight
 }
+
+// capIsAboveEveryPath reports whether only a count to infinity can reach the cap.
+func (l *Lab) capIsAboveEveryPath() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.maxCost >= l.costBound
+}

@@ -96,7 +96,8 @@ type Lab struct {
 	recording *recording
 	// before has what the routes that the latest command or round changed were until then.
 	before    map[cell]oldRoute
-	peaks     []peak // By destination.
+	peaks     []peak    // By destination.
+	costBound node.Cost // No path without a loop costs more.
 	narration []string
 	speed     float64
 	wired     Wiring
@@ -170,6 +171,7 @@ func (l *Lab) reset() {
 	defer l.mu.Unlock()
 	l.random = rand.New(rand.NewPCG(l.config.Seed, 2))
 	l.maxCost = cmp.Or(l.config.MaxCost, max(rip.DefaultMaxCost, l.plan.Topology.CostBound()))
+	l.costBound = l.plan.Topology.CostBound()
 	l.judge, l.peaks = judge.New(len(l.members), l.carries), make([]peak, len(l.members))
 	l.journal, l.narration, l.before = journal{flown: l.journal.flown}, nil, map[cell]oldRoute{}
 	l.links.Clear()

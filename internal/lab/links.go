@@ -189,6 +189,7 @@ func (l *Lab) raiseCap(weight node.Cost) {
 		for _, m := range l.members {
 			bound += max(heaviest(m.startup), heaviest(m.links))
 		}
+		l.costBound = bound
 	})
 	bound = min(bound, rip.CostLimit)
 	if bound <= l.maxCost || l.config.MaxCost != 0 {

@@ -186,6 +186,9 @@ func (m *member) notify(e node.Event) {
 	if len(e.Path) > 0 {
 		m.lab.recordTrace(e)
 	}
+	if e.Kind == node.Capped && m.lab.capIsAboveEveryPath() { // The advice to raise it would be wrong.
+		return
+	}
 	m.console.Handle(e)
 	if sender := m.lab.at(e.Peer); sender != nil && e.Kind == node.Delivered {
 		sender.console.Arrived(m.console.ID)

@@ -75,7 +75,9 @@ func TestCountToInfinityOfTanenbaum(t *testing.T) {
 		Equal(t, b.costsTo("A", "B", "C", "D", "E"), want)
 		Equal(t, strings.Contains(b.output("round"), "cap"), false)
 	}
-	Contains(t, b.output("settle --json"), "toward A has stopped at the cap: a cost above 16", `"rounds":15}`)
+	ending := b.output("settle --json")
+	Contains(t, ending, "toward A has stopped at the cap: a cost above 16", `"rounds":15}`)
+	Equal(t, strings.Contains(ending, "raise"), false)
 	b.run("start A")
 	for _, want := range [][]int{{1, 0, 0, 0}, {1, 2, 0, 0}, {1, 2, 3, 0}, {1, 2, 3, 4}} {
 		Equal(t, b.costsTo("A", "B", "C", "D", "E"), want)

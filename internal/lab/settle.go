@@ -57,11 +57,16 @@ func (r Report) JSON() string {
 	return o.String()
 }
 
-func (r Report) String() string {
-	outcome := display.Good("settled") + " in " + display.Duration(r.Took)
+// Length words how long it took, in rounds if the lab has them.
+func (r Report) Length() string {
 	if r.Rounds != nil {
-		outcome = display.Good("settled") + " in " + display.Count(*r.Rounds, "round")
+		return display.Count(*r.Rounds, "round")
 	}
+	return display.Duration(r.Took)
+}
+
+func (r Report) String() string {
+	outcome := display.Good("settled") + " in " + r.Length()
 	if !r.Settled {
 		outcome = display.Warn("not settled")
 	}
