@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -47,6 +48,39 @@ func TestLessonScenarios(t *testing.T) {
 	}
 }
 
+func readText(t *testing.T, path string) string {
+	text, err := os.ReadFile(path)
+	Must(t, err)
+	return string(text)
+}
+
+// fenced returns a page's block of one kind.
+func fenced(t *testing.T, path, kind string) string {
+	_, rest, found := strings.Cut(readText(t, path), "```"+kind+"\n")
+	Equal(t, found, true)
+	text, _, _ := strings.Cut(rest, "```")
+	return text
+}
+
+func TestTheStepInTheREADMEIsFromALesson(t *testing.T) {
+	t.Parallel()
+	Contains(t, playLesson(t, "three-router-loop", "").out.String(), fenced(t, "../README.md", "step"))
+}
+
+func TestTheDocsListEveryLessonAndFlagAndTheirOwnLessonPlays(t *testing.T) {
+	t.Parallel()
+	const manual = "../docs/lessons.md"
+	listing := start(t, "lesson")
+	Equal(t, listing.exitCode(), 0)
+	Contains(t, listing.out.String(), lesson.Names()...)
+	for _, name := range slices.Concat(lesson.Names(), lessonFlags) {
+		Contains(t, readText(t, manual), "`"+name+"`")
+	}
+	p := playLesson(t, writeFile(t, "detour.txt", fenced(t, manual, "lesson")), "")
+	Contains(t, p.out.String(), "1 + 2 = 3              chosen", "home → school  (1 hop")
+	Equal(t, p.exitCode(), 0)
+}
+
 func TestAPipedLessonPlaysToItsEndAndThenTakesCommands(t *testing.T) {
 	t.Parallel()
 	p := playLesson(t, writeFile(t, "ring.txt", ringLesson), "back\nat r1 trace r2\n")
@@ -86,6 +120,8 @@ func TestABadLessonNamesItsLineAndDoesNothing(t *testing.T) {
 		"# T\n# router lab --sim\n\nsettle":                       ":2: the lab needs a network",
 		"# T\n# router lab fish --sim\n# First.\n\nsettle":        ":2: the lab names its network",
 		"# T\n# router lab --sim\n# a b 1\n# b c -1\n\nsettle":    ":4: ",
+		"# router lab fish --sim\n\nsave made.txt":                ":3: a lesson may not write files",
+		"# router lab fish --sim\n\ncapture made.pcapng":          ":3: a lesson may not write files",
 		"# router lab fish --sim\n\nsettle\ndraw made.svg":        ":4: a lesson may not write files",
 	} {
 		p := playLesson(t, writeFile(t, "bad.txt", text), "")
