@@ -20,17 +20,19 @@ type recording struct {
 	path string
 	// skipped is how many datagrams the run had sent when the capture began.
 	skipped int
+	// named is how many of the routers the file is known to name.
+	named int
 }
 
 // captureRow must not be among the page's commands, for it writes a file.
 func (l *Lab) captureRow() shell.Command {
 	return shell.Command{Name: "capture", Usage: "<file|off>", Help: "record all datagrams for Wireshark, as .pcapng", Example: "capture run.pcapng", Parse: func(a *shell.Args) shell.Action {
 		path := shell.Arg(a, "a file", parseCapturePath, func() []string { return []string{"off"} })
-		return func(context.Context) error {
+		return func(ctx context.Context) error {
 			if path == "" {
 				return l.captureOff()
 			}
-			return l.startCapture(path)
+			return l.startCapture(ctx, path)
 		}
 	}}
 }
@@ -47,7 +49,18 @@ func parseCapturePath(word string) (string, error) {
 	return word, nil
 }
 
-func (l *Lab) startCapture(path string) error {
+func (l *Lab) startCapture(ctx context.Context, path string) error {
+	err := l.openCapture(path)
+	if err != nil || l.sim == nil || l.sim.Now().After(l.started) {
+		return err
+	}
+	// Routers send their first datagrams before any command. No time has passed since,
+	// so a replay brings them into the file at little cost.
+	l.locked(func() { l.recording.skipped = 0 })
+	return l.rerun(ctx, func() {})
+}
+
+func (l *Lab) openCapture(path string) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.recording != nil {
@@ -57,7 +70,7 @@ func (l *Lab) startCapture(path string) error {
 	if err != nil {
 		return fmt.Errorf("cannot capture: %w", err)
 	}
-	l.recording = &recording{file, path, l.journal.sent}
+	l.recording = &recording{File: file, path: path, skipped: l.journal.sent}
 	return nil
 }
 
@@ -97,7 +110,7 @@ func (l *Lab) flushCapture() (err error) {
 	return err
 }
 
-// logCapture is flushCapture or its like, for a moment at which no command could fail.
+// logCapture reports an error at a moment when there is no command to fail.
 func (l *Lab) logCapture(err error) {
 	if err != nil {
 		l.out.Log(display.Escape(err.Error()))
@@ -109,22 +122,26 @@ func (l *Lab) rewindCapture() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if r := l.recording; r != nil {
-		r.skipped = min(r.skipped, l.journal.sent)
+		r.skipped, r.named = min(r.skipped, l.journal.sent), 0
 		r.Keep(l.journal.sent - r.skipped)
 	}
 }
 
-// captureDatagram needs the lock.
+// captureDatagram passes over what a replay sends again. It needs the lock.
 func (l *Lab) captureDatagram(d *fabric.Datagram) {
 	r := l.recording
+	if l.journal.sent <= r.skipped+r.Count() {
+		return
+	}
+	for ; r.named < len(l.names.list); r.named++ {
+		r.Name(l.links.Addr(r.named).Addr(), display.Escape(l.names.list[r.named]))
+	}
 	elapsed := l.network.Now().Sub(l.started) // Unlike the time of day, this never goes backward.
 	captured := capture.Datagram{At: l.started.Add(elapsed), From: l.links.Addr(d.From), Data: d.Data}
-	r.Name(captured.From.Addr(), display.Escape(l.names.list[d.From]))
 	if d.To == fabric.Nobody {
 		captured.To, captured.Comment = netip.AddrPortFrom(netip.IPv4Unspecified(), l.links.Port), "lost: its address is not in the lab"
 	} else {
 		captured.To, captured.Comment = l.links.Addr(d.To), l.foreseenLoss(d)
-		r.Name(captured.To.Addr(), display.Escape(l.names.list[d.To]))
 	}
 	r.Add(captured)
 	if l.sim == nil { // On sockets, datagrams also leave between commands.

@@ -67,7 +67,7 @@ func (l *Lab) datagramSent(d *fabric.Datagram) {
 	if l.packets.wanted.Load() {
 		l.showDeparture(d)
 	}
-	if l.recording != nil && !l.replaying {
+	if l.recording != nil {
 		l.captureDatagram(d)
 	}
 	if l.config.Viewed && d.Delay > 0 {

@@ -136,9 +136,9 @@ func (l *Lab) watchesDatagram(d *fabric.Datagram) bool {
 }
 
 // showDeparture leaves it to the arrival, in the simulator, to show a datagram to a
-// watch. It needs the lock.
+// watch, except in a step. It needs the lock.
 func (l *Lab) showDeparture(d *fabric.Datagram) {
-	shown := l.packets.showsDatagram(l.watchesDatagram(d) && (d.Lost || l.sim == nil))
+	shown := l.packets.showsDatagram(l.watchesDatagram(d) && (d.Lost || l.sim == nil || l.packets.step != nil))
 	if shown {
 		l.showDatagram(d, "sent", "")
 	}
