@@ -46,12 +46,23 @@ func browse(t testing.TB, url string) *browser {
 	b := &browser{t, ctx}
 	t.Cleanup(stopBrowser)
 	t.Cleanup(closeTab)
-	b.do(chromedp.Navigate(url))
-	b.eval(`window.faults = []; for (const kind of ["error", "unhandledrejection", "securitypolicyviolation"])
-		addEventListener(kind, (e) => faults.push(e.message ?? e.reason ?? e.blockedURI)); ""`)
+	b.load(chromedp.Navigate(url))
 	t.Cleanup(func() { Equal(t, b.eval("faults.join()"), "") })
-	b.until(`document.querySelector(".router")`)
 	return b
+}
+
+func (b *browser) load(navigation chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	b.do(navigation)
+	// textOf leaves out the struck-out costs that a table had before.
+	b.eval(`window.faults = []; for (const kind of ["error", "unhandledrejection", "securitypolicyviolation"])
+		addEventListener(kind, (e) => faults.push(e.message ?? e.reason ?? e.blockedURI));
+		window.textOf = (selector) => {
+			const copy = document.querySelector(selector)?.cloneNode(true);
+			copy?.querySelectorAll("s").forEach((old) => old.remove());
+			return copy?.textContent;
+		}; ""`)
+	b.until(`document.querySelector(".router")`)
 }
 
 func (b *browser) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -77,12 +88,13 @@ func (b *browser) until(condition string) {
 
 func (b *browser) shows(selector, text string) {
 	b.t.Helper()
-	b.until(fmt.Sprintf(`document.querySelector(%q)?.textContent.includes(%q)`, selector, text))
+	b.until(fmt.Sprintf(`window.textOf(%q)?.includes(%q)`, selector, text))
 }
 
 func (b *browser) middle(selector string) (x, y float64) {
 	b.t.Helper()
 	b.until(fmt.Sprintf(`document.querySelector(%q)?.checkVisibility()`, selector))
+	b.eval(fmt.Sprintf(`document.querySelector(%q).closest("aside *")?.scrollIntoView({block: "nearest"}); ""`, selector))
 	fmt.Sscan(b.eval(fmt.Sprintf(`((r) => [r.x + r.width/2, r.y + r.height/2].join(" "))(document.querySelector(%q).getBoundingClientRect())`, selector)), &x, &y)
 	return x, y
 }

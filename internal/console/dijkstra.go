@@ -10,9 +10,9 @@ import (
 	"udprip/internal/node"
 )
 
-// stepsView is the textbook's table. A cell has a router's cost so far and the router
+// StepsView is the textbook's table. A cell has a router's cost so far and the router
 // before it, and is blank once that router is settled.
-func (c *Console) stepsView(steps []linkstate.Step) View {
+func (c *Console) StepsView(steps []linkstate.Step) View {
 	var dests []node.ID
 	for _, step := range steps[1:] {
 		dests = append(dests, step.Settled)

@@ -22,9 +22,9 @@ func LinkStateCommands(c *Console, router **linkstate.Router) shell.Table {
 			return c.ask(ctx, &question{topic: askEcho, target: dest}, func(now time.Time) error { return (*router).Echo(now, dest) })
 		}
 	}
-	database := c.show(func(_ node.Router, now time.Time) View { return c.databaseView(*router, now) })
+	database := c.show(func(_ node.Router, now time.Time) View { return c.DatabaseView(*router, now) })
 	paths := c.show(func(node.Router, time.Time) View { return c.pathsView(*router) })
-	steps := c.show(func(node.Router, time.Time) View { return c.stepsView((*router).Steps()) })
+	steps := c.show(func(node.Router, time.Time) View { return c.StepsView((*router).Steps()) })
 	c.report = func() string { return c.pathsView(*router).Text(false) }
 	return c.Commands(messageCommands(c, router, func(node.ID) string { return "" }), shell.Table{
 		{Name: "echo", Usage: c.placeholder(), Help: "ask a router for an answer, and time it", Example: "echo " + c.someone(), Parse: echo},
@@ -42,7 +42,8 @@ func (c *Console) showEcho(e node.Event) {
 	c.Out.Announce(line)
 }
 
-func (c *Console) databaseView(r *linkstate.Router, now time.Time) View {
+// DatabaseView has a row for each stored advertisement.
+func (c *Console) DatabaseView(r *linkstate.Router, now time.Time) View {
 	v := View{Header: []string{"origin", "seq", "age", "checksum", "links"}, Empty: "no advertisements"}
 	for _, a := range r.Database() {
 		var links Object

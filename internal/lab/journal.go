@@ -29,6 +29,8 @@ type journal struct {
 	changes []routeChange
 	flights []flight
 	flown   int
+	// held is the size of the flights' data. The flights before ID oldestHeld have none.
+	held, oldestHeld int
 }
 
 // routeChange is a change at a router, or else a loop toward its Dest.
@@ -38,11 +40,6 @@ type routeChange struct {
 	loop []int32
 	// text words a change in an outside router's updates.
 	text string
-}
-
-type flight struct {
-	id, from, to  int
-	sent, arrives time.Time
 }
 
 // keepLatest appends to a list of which only the latest journalSize matter.
@@ -70,10 +67,8 @@ func (l *Lab) datagramSent(d *fabric.Datagram) {
 	if l.recording != nil {
 		l.captureDatagram(d)
 	}
-	if l.config.Viewed && d.Delay > 0 {
-		now := l.network.Now()
-		j.flown++
-		j.flights = keepLatest(j.flights, flight{j.flown, d.From, d.To, now, now.Add(d.Delay)})
+	if l.config.Viewed {
+		l.keepFlight(d)
 	}
 }
 

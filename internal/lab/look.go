@@ -2,13 +2,11 @@ package lab
 
 import (
 	"cmp"
-	"context"
 	"slices"
 	"strings"
 	"time"
 
 	"udprip/internal/fabric"
-	"udprip/internal/node"
 	"udprip/internal/topology"
 )
 
@@ -30,31 +28,52 @@ func (l *Lab) Delay() time.Duration {
 	return cmp.Or(l.links.Usual().Delay, fabric.UsualDelay)
 }
 
+// mostInMatrix is the largest network whose tables fit on a page all at once.
+const mostInMatrix = 12
+
 // Look shows the table of one router, and all routes toward another. An index that
 // is out of range chooses none. It may be called at any time.
 func (l *Lab) Look(router, dest int) View {
-	chosen := func(i int) bool { return i >= 0 && i < len(l.members) }
 	l.refreshReference()
-	var v View
-	if chosen(router) {
-		v.Neighbors = l.neighborsOf(l.members[router])
-	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now, figures := l.network.Now(), l.journal.converged
-	v.Wiring, v.Flights, v.Trace = l.wiring(), l.flights(now), l.journal.trace
+	v := View{Wiring: l.wiring(), Story: l.story(), Trace: l.journal.trace}
+	v.Flights, v.Datagrams = l.flights(now), l.datagrams(now)
 	v.Status = Status{
 		Time: l.age(now), Speed: l.speed, Wrong: l.wrongAt(),
 		Took: figures.changed.Sub(figures.since).Seconds(), Messages: figures.messages, Bytes: figures.bytes, Loops: figures.loops,
 	}
-	if chosen(router) {
-		v.Table = l.routes(router, func(i int) Entry { return l.entry(router, i) })
+	if l.isChosen(router) {
+		v.Table = l.tableOf(router)
 	}
-	if chosen(dest) {
+	if l.isChosen(dest) {
 		v.Toward = l.routes(dest, func(i int) Entry { return l.entry(i, dest) })
 	}
-	v.Changes = l.latestChanges(func(c routeChange) bool { return !chosen(dest) || c.Dest == dest })
+	if len(l.present()) <= mostInMatrix {
+		v.Tables = l.allTables()
+	}
+	v.Changes = l.latestChanges(func(c routeChange) bool { return v.Toward == nil || c.Dest == dest })
 	return v
+}
+
+// isChosen needs the lock or the turn.
+func (l *Lab) isChosen(router int) bool { return router >= 0 && router < len(l.members) }
+
+// present needs the lock.
+func (l *Lab) present() []*member {
+	return slices.DeleteFunc(slices.Clone(l.members), func(m *member) bool { return m.state == Removed })
+}
+
+func (l *Lab) tableOf(router int) *Routes {
+	return l.routes(router, func(i int) Entry { return l.entry(router, i) })
+}
+
+func (l *Lab) allTables() (tables [][]Entry) {
+	for router := range l.members {
+		tables = append(tables, l.tableOf(router).Entries)
+	}
+	return tables
 }
 
 func (l *Lab) wiring() Wiring {
@@ -91,6 +110,10 @@ func (l *Lab) entry(router, dest int) Entry {
 	if m.showsTable() {
 		e = m.toldEntry(dest)
 	}
+	if l.justChanged(router, dest) {
+		old := l.before[cell{router, dest}]
+		e.Was = l.costText(old.cost, old.via)
+	}
 	if m.isWrong(dest) && l.judge.Reference() != nil {
 		e.Should = l.describeReference(router, dest)
 		if culprits := l.culprits(dest); len(culprits) > 0 && !slices.Contains(culprits, int32(router)) {
@@ -100,43 +123,16 @@ func (l *Lab) entry(router, dest int) Entry {
 	return e
 }
 
-func (l *Lab) neighborsOf(m *member) (list []Neighbor) {
-	if m.outside {
-		return l.neighborsOutside(m)
-	}
-	const patience = 20 * time.Millisecond
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
-	defer cancel()
-	_ = l.inTurn(func(context.Context) error { // A router that does not run has none.
-		list = []Neighbor{}
-		return m.do(func(r node.Router, _ time.Time) error {
-			for _, n := range r.Neighbors() {
-				list = append(list, Neighbor{Name: l.names.Name(n.ID), Weight: l.scale().Format(n.Weight), Up: n.Up, Kind: n.Kind})
-			}
-			return nil
-		})
-	})(ctx)
-	return list
-}
-
 func (l *Lab) latestChanges(wanted func(routeChange) bool) []Change {
 	const most = 100
 	list := []Change{}
 	for _, c := range slices.Backward(l.journal.changes) {
 		if len(list) < most && wanted(c) {
-			list = append(list, Change{Time: l.age(c.at), Text: l.describe(c), Loop: c.loop != nil})
+			list = append(list, Change{Time: l.age(c.at), Text: l.describe(c), Loop: c.loop != nil, Destination: c.Dest})
 		}
 	}
 	return list
 }
 
-func (l *Lab) flights(now time.Time) []Flight {
-	const most = 400
-	list := []Flight{}
-	for _, f := range slices.Backward(l.journal.flights) {
-		if len(list) < most && f.arrives.After(now) {
-			list = append(list, Flight{ID: f.id, From: f.from, To: f.to, Progress: float64(now.Sub(f.sent)) / float64(f.arrives.Sub(f.sent))})
-		}
-	}
-	return list
-}
+// Print answers a command that was added with AddCommand.
+func (l *Lab) Print(text string) { l.out.Print(text) }

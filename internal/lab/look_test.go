@@ -48,7 +48,7 @@ func TestAPageTheShellAndPlayRunBesideEachOther(t *testing.T) {
 		})
 		page.Go(func() {
 			for range 100 {
-				b.Look(3, 0)
+				b.Inspect(t.Context(), Focus{Router: 3, Destination: 0, Asked: 3})
 			}
 		})
 		for range 50 {
@@ -57,7 +57,8 @@ func TestAPageTheShellAndPlayRunBesideEachOther(t *testing.T) {
 		}
 		page.Wait()
 		b.run("settle")
-		Equal(t, b.Look(0, -1).Table.Entries[1], Entry{Cost: "5", Via: []int32{5}})
+		got := b.Look(0, -1).Table.Entries[1]
+		Equal(t, got, Entry{Cost: "5", Via: []int32{5}, Was: got.Was}) // What it was depends on who ran first.
 		b.Close()
 	}
 }

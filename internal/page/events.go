@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"strconv"
 	"time"
+
+	"udprip/internal/lab"
 )
 
 const frameGap = 60 * time.Millisecond
@@ -34,15 +36,20 @@ func (e events) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", "text/event-stream")
 	control, sent := http.NewResponseController(w), frame{}
-	for next := (frame{"network": marshal(e.network())}); ; clear(next) {
+	focus := lab.Focus{Router: chosen("router"), Destination: chosen("destination"), Asked: chosen("asked")}
+	for {
+		v, inside, spent := e.lab.Inspect(r.Context(), focus)
 		began := time.Now()
-		v := e.lab.Look(chosen("router"), chosen("destination"))
-		next["wiring"], next["status"], next["table"], next["toward"] = marshal(v.Wiring), marshal(v.Status), marshal(v.Table), marshal(v.Toward)
-		next["changes"], next["flights"], next["trace"] = marshal(v.Changes), marshal(v.Flights), marshal(v.Trace)
-		if v.Neighbors != nil {
-			next["neighbors"] = marshal(v.Neighbors)
+		next := e.frameOf(v)
+		next["table"], next["toward"], next["tables"] = marshal(v.Table), marshal(v.Toward), marshal(v.Tables)
+		next["changes"], next["flights"] = marshal(v.Changes), marshal(v.Flights)
+		if inside != nil {
+			next["sheets"], next["why"], next["silences"] = marshal(inside.Sheets), marshal(inside.Why), marshal(inside.Silences)
+			if inside.Neighbors != nil {
+				next["neighbors"] = marshal(inside.Neighbors)
+			}
 		}
-		pause := max(frameGap, 4*time.Since(began)) // A large lab keeps most of the time for itself.
+		pause := max(frameGap, 4*(spent+time.Since(began))) // A large lab keeps most of the time for itself.
 		if next.dropUnchanged(sent); len(next) > 0 {
 			_ = control.SetWriteDeadline(time.Now().Add(patience))
 			if _, err := fmt.Fprintf(w, "data: %s\n\n", marshal(next)); err != nil || control.Flush() != nil {
@@ -59,6 +66,15 @@ func (e events) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // frame is the parts of a view, by name.
 type frame map[string]json.RawMessage
+
+// frameOf has the parts that are the same whatever a viewer has chosen.
+func (p *Page) frameOf(v lab.View) frame {
+	network, scene := p.drawn(v.Wiring)
+	return frame{
+		"network": network, "scene": scene, "wiring": marshal(v.Wiring), "status": marshal(v.Status),
+		"story": marshal(v.Story), "datagrams": marshal(v.Datagrams), "trace": marshal(v.Trace),
+	}
+}
 
 func (f frame) dropUnchanged(sent frame) {
 	for name, part := range f {

@@ -8,14 +8,14 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 
 	"udprip/internal/display"
 	"udprip/internal/lab"
+	"udprip/internal/topology"
 	"udprip/shell"
 )
 
-// Network is what stays the same while a lab runs.
+// Network is what a lab is called, and where its routers stand.
 type Network struct {
 	Name     string `json:"name"`
 	Protocol string `json:"protocol"`
@@ -33,18 +33,18 @@ type Router struct {
 
 // Page shows one lab.
 type Page struct {
-	lab     *lab.Lab
-	network func() Network
+	lab *lab.Lab
+	// founders are the routers that the lab started with, which are laid out together.
+	founders []topology.Router
+	places   places
 }
 
-// Attach gives a lab the commands that make pictures.
+// Attach gives a lab the commands that write files.
 func Attach(l *lab.Lab) *Page {
-	p := &Page{lab: l, network: sync.OnceValue(func() Network {
-		t := l.Topology()
-		return Network{Name: filepath.Base(t.Name), Protocol: l.Protocol(), Delay: l.Delay().Seconds(), Routers: Place(t.Routers)}
-	})}
+	p := &Page{lab: l, founders: l.Topology().Routers}
 	l.AddCommand(shell.Command{Name: "draw", Usage: "<file> [destination]", Help: "write a picture, as .svg or .dot", Example: "draw network.svg", Parse: p.draw})
 	l.AddCommand(p.saveCommand())
+	l.AddCommand(p.exportCommand())
 	return p
 }
 

@@ -90,6 +90,11 @@ func (s *Server) Serve(ctx context.Context, p *Page, log func(string)) error {
 	mux.Handle("GET /", http.FileServerFS(static))
 	mux.Handle("GET /events", events{p, make(chan struct{}, maxViewers)})
 	mux.Handle("POST /command", commands{p.lab, log})
+	mux.HandleFunc("GET /datagram/{id}", p.serveDatagram)
+	mux.HandleFunc("POST /place", p.servePlace)
+	for _, file := range []string{"/network.txt", "/network.gml", "/network.dot"} {
+		mux.HandleFunc("GET "+file, p.serveTopology)
+	}
 	s.guard.next = mux
 	server := &http.Server{
 		Handler: s.guard, ReadHeaderTimeout: patience, IdleTimeout: patience, MaxHeaderBytes: 64 << 10,
@@ -116,17 +121,9 @@ type outcome struct {
 // ServeHTTP takes a command as a list of words, so that a page need not know how to quote.
 func (c commands) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	var list []string
-	control := http.NewResponseController(w)
-	_ = control.SetReadDeadline(time.Now().Add(patience))
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		http.Error(w, fmt.Sprintf("a command has at most %d bytes", maxBody), http.StatusRequestEntityTooLarge)
-		return
-	} else if err != nil || json.Unmarshal(body, &list) != nil || len(list) == 0 || r.Header.Get("Content-Type") != "application/json" {
-		http.Error(w, `a command is application/json, such as ["cut", "A", "B"]`, http.StatusBadRequest)
+	if !readJSON(w, r, &list, "a command", `["cut", "A", "B"]`, func() bool { return len(list) > 0 }) {
 		return
 	}
-	_ = control.SetReadDeadline(time.Time{})
 	for i, word := range list {
 		list[i] = words.Quote(word)
 	}
@@ -138,8 +135,33 @@ func (c commands) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		c.log("page> " + result.Line)
 		err = action(ctx)
 	}
-	if w.Header().Set("Content-Type", "application/json"); err != nil {
+	if err != nil {
 		result.Error = err.Error()
 	}
-	_ = json.NewEncoder(w).Encode(result) // Nobody is left to tell.
+	writeJSON(w, result)
+}
+
+// readJSON answers a bad request itself, and then returns false.
+func readJSON[Body any](w http.ResponseWriter, r *http.Request, into *Body, what, example string, isComplete func() bool) bool {
+	control := http.NewResponseController(w)
+	_ = control.SetReadDeadline(time.Now().Add(patience))
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		http.Error(w, fmt.Sprintf("%s has at most %d bytes", what, maxBody), http.StatusRequestEntityTooLarge)
+		return false
+	}
+	if err == nil {
+		err = json.Unmarshal(body, into)
+	}
+	if err != nil || !isComplete() || r.Header.Get("Content-Type") != "application/json" {
+		http.Error(w, what+" is application/json, such as "+example, http.StatusBadRequest)
+		return false
+	}
+	_ = control.SetReadDeadline(time.Time{})
+	return true
+}
+
+func writeJSON[Body any](w http.ResponseWriter, body Body) {
+	w.Header().Set("Content-Type", "application/json")
+	_ = json.NewEncoder(w).Encode(body) // Nobody is left to tell.
 }

@@ -1,124 +1,137 @@
-/** @import {Choice, Link, Point, View} from "./types.js" */
-/** @import {Viewport} from "./viewport.js" */
-import { set, shape, svg } from "./dom.js";
-import { between, halfOf, Space } from "./labels.js";
+/** @import {Choice, Label, Shape, View} from "./types.js" */
+import { along, keyOf, outline, pathBetween, spanOf } from "./curve.js";
+import { classes, fill, set, shape, svg } from "./dom.js";
+import { hasBegun, nameOf } from "./words.js";
 
-/** Below this scale, all is drawn finer, and weights only where they matter. */
-const crowdedBelow = 0.4;
-const sides = [[0, 1], [0, -1], [1, 0], [-1, 0], [0.9, 0.9], [-0.9, 0.9], [0.9, -0.9], [-0.9, -0.9], [0.5, 1], [-0.5, 1], [0.5, -1], [-0.5, -1]];
-const marks = { killed: "×", outside: "?", loop: "↻", wrong: "≠", running: "" };
-
-/** @param {Link} link */
-export const keyOf = (link) => `${link.a}-${link.b}`;
+const marks = { killed: "×", outside: "?", loop: "↻", wrong: "≠", running: "", removed: "" };
 
 /**
- * Gives a layer the right number of children, and returns them.
- * @param {string} id
- * @param {number} count
- * @param {() => SVGElement} make
+ * Draws the scene. The lab has decided where everything stands, so this adds only states and colours.
+ * @param {View} view
+ * @param {Choice} choice
  */
-function layer(id, count, make) {
-  const group = shape(id);
-  for (let have = group.childElementCount; have > count; have--) group.lastElementChild?.remove();
-  for (let have = group.childElementCount; have < count; have++) group.append(make());
-  return [...group.children];
+export function drawGraph(view, choice) {
+  const { scene, trace } = view;
+  for (const [name, size] of Object.entries(scene.sizes)) shape("graph").style.setProperty(`--${name}`, `${size}px`);
+  drawLinks(view, choice);
+  drawArrows(view);
+  const hops = (trace.path ?? []).map((router, i, path) => pathBetween(scene, router, path[i + 1]));
+  set(shape("traced"), { d: hops.map((path) => (path ? outline(path) : "")).join("") });
+  fill(shape("routers"), scene.routers.flatMap((place, i) => (place && view.network.routers[i] ? [router(view, choice, i, place)] : [])));
+}
+
+/**
+ * @param {Label} label
+ * @param {string} className
+ */
+function text({ x, y, anchor, crowded, text }, className) {
+  return set(svg("text", crowded ? `${className} crowded` : className, text ?? ""), { x, y, "text-anchor": anchor });
 }
 
 /**
  * @param {View} view
  * @param {Choice} choice
- * @param {Viewport} viewport
  */
-export function drawGraph(view, choice, { points: at, scale, edges }) {
-  const radius = Math.round(Math.max(3, Math.min(10, 18 * scale)));
-  const crowded = scale < crowdedBelow;
-  const space = new Space(edges);
-  set(shape("graph"), { class: crowded ? "crowded" : "" });
-  shape("graph").style.setProperty("--radius", `${radius}px`);
-  for (const point of at) space.occupy(point, { x: radius, y: radius });
-
-  const { links } = view.wiring;
-  layer("links", links.length, () => svg("g", "", svg("path", "reach"), svg("path", ""))).forEach((group, i) => {
-    const [a, b, key] = [at[links[i].a], at[links[i].b], keyOf(links[i])];
-    set(group, { class: `link ${links[i].state}${key === choice.link ? " chosen" : ""}`, "data-link": key });
-    for (const path of group.children) set(path, { d: line([a, b]) });
-    if (!crowded) space.cross(a, b);
-  });
-  set(shape("traced"), { d: line((view.trace.path ?? []).map((i) => at[i])) });
-  drawArrows(view, at, radius);
-  drawRouters(view, choice, at, radius, space);
-  drawWeights(links, choice, at, crowded, space);
+function drawLinks({ scene, wiring }, choice) {
+  const lines = [];
+  const weights = [];
+  for (const link of wiring.links) {
+    const path = pathBetween(scene, link.a, link.b);
+    if (!path) continue;
+    const state = keyOf(link) === choice.link ? `${link.state} chosen` : link.state;
+    const strokes = ["reach", "wire"].map((className) => set(svg("path", className), { d: outline(path) }));
+    lines.push(set(svg("g", `link ${state}`, ...strokes), { "data-link": keyOf(link) }));
+    weights.push(...(path.weights ?? []).map((label) => text(label, `weight ${state}`)));
+  }
+  fill(shape("links"), lines);
+  fill(shape("weights"), weights);
 }
 
-/** @param {Point[]} points */
-const line = (points) => points.map(({ x, y }, i) => `${i ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`).join("");
-
-/**
- * @param {View} view
- * @param {Point[]} at
- * @param {number} radius
- */
-function drawArrows(view, at, radius) {
-  const paths = { right: "", wrong: "", looping: "" };
-  view.toward?.entries.forEach(({ via, should, looping }, i) => {
+/** @param {View} view */
+function drawArrows({ scene, toward }) {
+  const layers = { right: ["", ""], wrong: ["", ""], looping: ["", ""] };
+  toward?.entries.forEach(({ via, should, looping }, i) => {
     for (const hop of via ?? []) {
-      const [from, to] = [at[i], at[hop]];
-      const length = Math.hypot(to.x - from.x, to.y - from.y) || 1;
-      const [tip, neck] = [radius + 4, 2 * radius + 6].map((short) => between(to, from, short / length));
-      const [dx, dy] = [0.4 * (neck.y - tip.y), 0.4 * (tip.x - neck.x)];
-      const head = line([tip, { x: neck.x + dx, y: neck.y + dy }, { x: neck.x - dx, y: neck.y - dy }]);
-      paths[looping?.includes(hop) ? "looping" : should ? "wrong" : "right"] += `${line([from, neck])}${head}z`;
+      const path = pathBetween(scene, i, hop);
+      if (!path) continue;
+      const { shaft, head } = hop === path.b ? path.toB : path.toA;
+      const layer = layers[looping?.includes(hop) ? "looping" : should ? "wrong" : "right"];
+      layer[0] += shaft;
+      layer[1] += head;
     }
   });
-  for (const [id, d] of Object.entries(paths)) set(shape(id), { d });
-}
-
-/**
- * @param {View} view
- * @param {Choice} choice
- * @param {Point[]} at
- * @param {number} radius
- * @param {Space} space
- */
-function drawRouters(view, choice, at, radius, space) {
-  const make = () => svg("g", "", svg("title", ""), svg("circle", "halo"), svg("circle", "disc"), svg("text", "mark"), svg("text", "name"));
-  const groups = layer("routers", at.length, make);
-  /** @param {number} i */
-  const needed = (i) => i === choice.router || i === choice.destination || Boolean(view.trace.path?.includes(i));
-  for (const i of [...at.keys()].sort((a, b) => Number(needed(b)) - Number(needed(a)))) {
-    const [title, , , mark, label] = groups[i].children;
-    const { name } = view.network.routers[i];
-    const entry = view.toward?.entries[i];
-    const state = entry?.looping ? "loop" : (entry ? entry.should : view.status.wrong[i]) ? "wrong" : view.wiring.states[i];
-    const roles = `${i === choice.router ? " chosen" : ""}${i === choice.destination ? " destination" : ""}`;
-    set(groups[i], { class: `router ${state}${roles}`, "data-router": i, transform: `translate(${at[i].x} ${at[i].y})` });
-    set(title, {}, entry?.should ? `${name}: should have ${entry.should}` : `${name}: ${state}`);
-    set(mark, {}, marks[state]);
-    set(label, {}, entry?.cost ? `${name} · ${entry.cost}` : name);
-    const half = halfOf(label, 13);
-    const places = sides.map(([x, y]) => ({ x: at[i].x + x * (half.x + radius + 8), y: at[i].y + y * (half.y + radius + 8) }));
-    // Among many, a name that is not right below its router would be taken for another's.
-    space.place(label, half, radius < 6 ? places.slice(0, 1) : places, needed(i), at[i]);
+  for (const [id, data] of Object.entries(layers)) {
+    for (const [i, d] of data.entries()) set(shape(id).children[i], { d });
   }
 }
 
 /**
- * @param {Link[]} links
- * @param {Choice} choice
- * @param {Point[]} at
- * @param {boolean} crowded
- * @param {Space} space
+ * @param {Shape} place
+ * @param {string} className
+ * @param {number} margin
  */
-function drawWeights(links, choice, at, crowded, space) {
-  /** @param {Link} link */
-  const needed = (link) => link.state === "cut" || keyOf(link) === choice.link;
-  const shown = crowded ? links.filter(needed) : links;
-  layer("weights", shown.length, () => svg("text", "")).forEach((label, i) => {
-    const { a, b, weight, back, state } = shown[i];
-    set(label, { class: `weight ${state}` }, state === "cut" ? "× cut" : weight === back ? weight : `${weight} / ${back}`);
-    const half = halfOf(label, 11);
-    const { x, y } = between(at[a], at[b], 0.5);
-    const roomy = Math.hypot(at[a].x - x, at[a].y - y) > half.x + 16;
-    space.place(label, half, roomy || needed(shown[i]) ? [{ x, y }] : [], needed(shown[i]));
+function capsule({ x, y, halfWidth, halfHeight }, className, margin) {
+  const [across, up] = [halfWidth + margin, halfHeight + margin];
+  return set(svg("rect", className), { x: x - across, y: y - up, width: 2 * across, height: 2 * up, rx: up });
+}
+
+/**
+ * The highlight behind a cost that has just changed.
+ * @param {Label & {text: string}} note
+ * @param {number} size
+ */
+function marker({ x, y, anchor, text, crowded }, size) {
+  const width = 0.68 * size * text.length;
+  const left = x - width * ({ start: 0, end: 1 }[anchor] ?? 0.5);
+  return set(svg("rect", classes({ marker: true, crowded })), { x: left - 0.2 * size, y: y - 0.55 * size, width: width + 0.4 * size, height: 1.1 * size, rx: 0.25 * size });
+}
+
+/**
+ * A router's state, as a sign on the side away from its cost. A small router is filled by it.
+ * @param {Shape} place
+ * @param {string} sign
+ */
+function badge({ x, y, halfWidth, halfHeight, inside, note }, sign) {
+  const r = inside ? 0.36 * halfHeight : halfHeight;
+  if (inside) [x, y] = [x + (note.x > x && note.y < y ? -1 : 1) * (halfWidth - 0.22 * halfHeight), y - 0.78 * halfHeight];
+  return [set(svg("circle", "badge"), { cx: x, cy: y, r }), set(svg("text", "mark", sign), { x, y, "font-size": 1.45 * r })];
+}
+
+/**
+ * @param {View} view
+ * @param {Choice} choice
+ * @param {number} i
+ * @param {Shape} place
+ */
+function router(view, choice, i, place) {
+  const entry = view.toward?.entries[i];
+  const wrong = hasBegun(view) && (entry ? entry.should : view.status.wrong[i]);
+  const state = entry?.looping ? "loop" : wrong ? "wrong" : view.wiring.states[i];
+  const roles = classes({ chosen: i === choice.router || i === choice.asked, destination: i === choice.destination, beside: !place.inside });
+  const title = `${nameOf(view, i)}: ${entry?.should ? `should have ${entry.should}` : state}`;
+  const group = svg("g", `router ${state} ${roles}`, svg("title", "", title), capsule(place, "halo", 6), capsule(place, "disc", 0), text(place.name, "name"));
+  if (entry && i !== view.toward?.router && view.wiring.states[i] !== "killed") {
+    const note = { ...place.note, text: entry.cost ?? "∞" };
+    if (entry.was) group.append(marker(note, view.scene.sizes.note));
+    group.append(text(note, entry.was ? "note changed" : "note"));
+  }
+  if (marks[state]) group.append(...badge(place, marks[state]));
+  return set(group, { "data-router": i });
+}
+
+/**
+ * Draws a clock on each link where a router still waits for a neighbor that it can no longer hear.
+ * @param {View} view
+ */
+export function drawCountdowns({ scene, silences, status }) {
+  const radius = 1.6 * scene.sizes.datagram;
+  const clocks = (silences ?? []).flatMap(({ router, neighbor, since, until }) => {
+    const [path, left] = [pathBetween(scene, router, neighbor), until - status.time];
+    if (!path || left <= 0) return [];
+    const { x, y } = along(path, router, Math.min(0.3, (radius + 2) / spanOf(path)));
+    const ring = set(svg("circle", "left"), { r: 16, pathLength: 1, "stroke-dasharray": `${(left / (until - since)).toFixed(3)} 1` });
+    const clock = svg("g", "countdown", set(svg("circle", ""), { r: 16 }), ring, svg("text", "", left.toFixed(left < 9.95 ? 1 : 0)));
+    return [set(clock, { transform: `translate(${x} ${y}) scale(${radius / 17})` })];
   });
+  fill(shape("countdowns"), clocks);
 }

@@ -1,72 +1,64 @@
-/** @import {Point} from "./types.js" */
+/** @import {Point, Scene} from "./types.js" */
 import { part, set, shape } from "./dom.js";
 
 const clickSlack = 4;
-/** A network of more routers is only stretched while the zoom goes on, and drawn anew after a pause. */
-const quickToDraw = 60;
-const zoomPause = 150;
+/** Below this size in pixels, names and weights are left out. */
+const smallestText = 6.5;
+/** Fitting makes a name at most this large, in rem. */
+const largestName = 2.9;
 
-/** Pans, zooms and drags. Zooming moves the routers apart, and leaves text its size. */
+/** Pans, zooms and drags. The whole scene scales, so a small network comes out large. */
 export class Viewport {
-  /** @type {Point[]} */
-  #places = [];
+  /** @type {Scene | undefined} */
+  #scene;
   #scale = 1;
-  #stretch = 1;
-  #zoomEnd = 0;
   #shift = { x: 0, y: 0 };
+  /** Until the viewer moves something, the scene is kept in sight. */
   #untouched = true;
   #graph = shape("graph");
-  #moved;
+  #clicked;
+  #dragged;
 
   /**
-   * @param {() => void} moved Is called when routers have moved against each other.
-   * @param {(target: SVGElement | null) => void} clicked
+   * @param {(target: SVGElement | null, place: Point) => void} clicked
+   * @param {(router: number, place: Point) => void} [dragged] Without it, routers stay where they are.
    */
-  constructor(moved, clicked) {
-    this.#moved = moved;
-    new ResizeObserver(() => this.#untouched && this.fit()).observe(part("zoom").parentElement ?? this.#graph);
+  constructor(clicked, dragged) {
+    this.#clicked = clicked;
+    this.#dragged = dragged;
+    new ResizeObserver(() => this.#untouched && this.fit()).observe(part("stage"));
     part("zoom-in").onclick = () => this.#zoom(1.4);
     part("zoom-out").onclick = () => this.#zoom(1 / 1.4);
     part("fit").onclick = () => this.fit();
-    this.#graph.onpointerdown = (event) => event.button === 0 && this.#drag(event, clicked);
+    this.#graph.onpointerdown = (event) => event.button === 0 && this.#drag(event);
     this.#graph.onkeydown = (event) => this.#key(event);
     this.#graph.onwheel = (event) => {
       event.preventDefault();
-      const { left, top } = this.#graph.getBoundingClientRect();
-      this.#zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), { x: event.clientX - left, y: event.clientY - top });
+      this.#zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), this.#pixelOf(event));
     };
   }
 
-  get scale() {
-    return this.#scale;
-  }
-
-  get edges() {
-    return { left: -this.#shift.x, right: this.#graph.clientWidth - this.#shift.x };
-  }
-
-  /** The routers' places, in pixels. */
-  get points() {
-    return this.#places.map(({ x, y }) => ({ x: x * this.#scale, y: y * this.#scale }));
-  }
-
-  /** @param {Point[]} places */
-  load(places) {
-    this.#places = places.map(({ x, y }) => ({ x, y }));
-    this.fit();
+  /** @param {Scene} scene */
+  show(scene) {
+    this.#scene = scene;
+    if (this.#untouched) this.fit();
   }
 
   fit() {
-    if (this.#places.length === 0) return;
+    if (!this.#scene) return;
+    const { box, sizes } = this.#scene;
     const { width, height } = this.#graph.getBoundingClientRect();
-    const [xs, ys] = [this.#places.map((p) => p.x), this.#places.map((p) => p.y)];
-    const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
-    this.#scale = Math.max(0.01, Math.min(1.6, (width * 0.8) / (right - left), (height - 130) / (bottom - top)));
-    this.#shift = { x: (width - (left + right) * this.#scale) / 2, y: (height - (top + bottom) * this.#scale) / 2 };
-    this.#stretch = 1;
+    const rem = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
+    this.#scale = Math.max(0.01, Math.min((largestName * rem) / sizes.name, width / box.width, height / box.height));
+    this.#shift = { x: width / 2 - (box.x + box.width / 2) * this.#scale, y: height / 2 - (box.y + box.height / 2) * this.#scale };
     this.#pan(0, 0);
     this.#untouched = true;
-    this.#moved();
+  }
+
+  /** @param {MouseEvent} event */
+  #pixelOf(event) {
+    const { left, top } = this.#graph.getBoundingClientRect();
+    return { x: event.clientX - left, y: event.clientY - top };
   }
 
   /**
@@ -76,25 +68,18 @@ export class Viewport {
   #pan(dx, dy) {
     this.#shift = { x: this.#shift.x + dx, y: this.#shift.y + dy };
     this.#untouched = false;
-    set(shape("world"), { transform: `translate(${this.#shift.x} ${this.#shift.y}) scale(${this.#stretch})` });
+    set(shape("world"), { transform: `translate(${this.#shift.x} ${this.#shift.y}) scale(${this.#scale})` });
+    const distant = (this.#scene?.sizes.name ?? 0) * this.#scale < smallestText;
+    this.#graph.classList.toggle("distant", distant);
+    // The browser styles every element anew when this changes, so it changes in steps.
+    if (distant) this.#graph.style.setProperty("--legible", `${2 ** (Math.ceil(2 * Math.log2(12 / this.#scale)) / 2)}px`);
   }
 
   /** @param {number} wanted */
   #zoom(wanted, around = { x: this.#graph.clientWidth / 2, y: this.#graph.clientHeight / 2 }) {
-    const seen = this.#scale * this.#stretch;
-    const factor = Math.max(0.01, Math.min(8, seen * wanted)) / seen;
-    this.#stretch *= factor;
+    const factor = Math.max(0.01, Math.min(8, this.#scale * wanted)) / this.#scale;
+    this.#scale *= factor;
     this.#pan((around.x - this.#shift.x) * (1 - factor), (around.y - this.#shift.y) * (1 - factor));
-    clearTimeout(this.#zoomEnd);
-    if (this.#places.length > quickToDraw) this.#zoomEnd = setTimeout(() => this.#endZoom(), zoomPause);
-    else this.#endZoom();
-  }
-
-  #endZoom() {
-    this.#scale *= this.#stretch;
-    this.#stretch = 1;
-    this.#pan(0, 0);
-    this.#moved();
   }
 
   /** @param {KeyboardEvent} event */
@@ -117,29 +102,28 @@ export class Viewport {
     }
   }
 
-  /**
-   * @param {PointerEvent} down
-   * @param {(target: SVGElement | null) => void} clicked
-   */
-  #drag(down, clicked) {
+  /** @param {PointerEvent} down */
+  #drag(down) {
     /** @type {SVGElement | null} */
-    const target = down.target instanceof Element ? down.target.closest(".router, .link") : null;
-    const place = this.#places[Number(target?.dataset.router)];
+    const target = down.target instanceof Element ? down.target.closest(".router, .link, .datagram") : null;
+    const router = Number(target?.dataset.router);
+    const origin = this.#scene?.routers[router];
     let last = down;
     this.#graph.setPointerCapture(down.pointerId);
     this.#graph.onpointermove = (event) => {
       const [dx, dy] = [event.clientX - last.clientX, event.clientY - last.clientY];
       if (event.pointerId !== down.pointerId || (last === down && Math.hypot(dx, dy) < clickSlack)) return;
       last = event;
-      if (!place) return this.#pan(dx, dy);
-      place.x += dx / this.#scale;
-      place.y += dy / this.#scale;
+      if (!origin || !this.#dragged) return this.#pan(dx, dy);
       this.#untouched = false;
-      this.#moved();
+      this.#dragged(router, { x: origin.x + (event.clientX - down.clientX) / this.#scale, y: origin.y + (event.clientY - down.clientY) / this.#scale });
     };
     this.#graph.onlostpointercapture = () => {
       this.#graph.onpointermove = null;
     };
-    this.#graph.onpointerup = () => last === down && clicked(target);
+    this.#graph.onpointerup = () => {
+      const { x, y } = this.#pixelOf(down);
+      if (last === down) this.#clicked(target, { x: (x - this.#shift.x) / this.#scale, y: (y - this.#shift.y) / this.#scale });
+    };
   }
 }
