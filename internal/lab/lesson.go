@@ -118,17 +118,21 @@ func (l *Lab) beginStep() (lesson.Step, error) {
 	if own := l.ownMoves(); own > 0 {
 		l.out.Log(fmt.Sprintf("after %s of your own the text may not fit; `back %d` returns to the lesson", display.Count(own, "command"), own+1))
 	}
-	mark := func(context.Context) error {
-		l.locked(func() { l.lesson.begun = number })
-		return nil
-	}
 	l.locked(func() {
 		l.lesson.begun = number
 		if l.sim != nil {
-			l.moves = append(l.moves, move{action: mark, kind: beginsStep})
+			l.moves = append(l.moves, move{action: l.markStep(number), kind: beginsStep})
 		}
 	})
 	return l.lesson.Steps[number-1], nil
+}
+
+// markStep is what a replay does where a step began.
+func (l *Lab) markStep(number int) shell.Action {
+	return func(context.Context) error {
+		l.locked(func() { l.lesson.begun = number })
+		return nil
+	}
 }
 
 // sinceStep returns the moves after the latest step began. It needs the turn or the lock.

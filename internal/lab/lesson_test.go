@@ -31,14 +31,15 @@ func (b bench) isAtStep(want int, narration ...string) {
 	b.t.Helper()
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	_, step, _ := b.lessonProgress()
+	title, step, _ := b.lessonProgress()
+	Equal(b.t, title, "mine")
 	Equal(b.t, step, want)
 	Equal(b.t, b.narration, narration)
 }
 
-func (b bench) prints(command string) string {
+func (b bench) allRoutes() string {
 	b.out.reset()
-	b.run("%s", command)
+	b.run("routes --json")
 	return b.out.String()
 }
 
@@ -46,9 +47,9 @@ func TestBackUndoesTheLearnersCommandsSinglyAndStepsWhole(t *testing.T) {
 	b, err := teach(t, "# One\n# line.\nsettle\n\n# Two.\nweight r1 r2 5\nsettle\n\n# Three.\n\nroutes\n")
 	Must(t, err)
 	Must(t, b.click())
-	first := b.prints("routes --json")
+	first := b.allRoutes()
 	Must(t, b.click())
-	second := b.prints("routes --json")
+	second := b.allRoutes()
 	Contains(t, second, `"cost":6`)
 	b.run("kill r3")
 	Must(t, b.click())
@@ -60,12 +61,12 @@ func TestBackUndoesTheLearnersCommandsSinglyAndStepsWhole(t *testing.T) {
 	b.isAtStep(3, "One line.", "Two.", "Three.")
 	b.run("back 2")
 	b.isAtStep(2, "One line.", "Two.")
-	Equal(t, b.prints("routes --json"), second)
+	Equal(t, b.allRoutes(), second)
 	b.run("back")
 	b.isAtStep(1, "One line.")
-	Equal(t, b.prints("routes --json"), first)
+	Equal(t, b.allRoutes(), first)
 	Must(t, b.click())
-	Equal(t, b.prints("routes --json"), second)
+	Equal(t, b.allRoutes(), second)
 	b.run("back 2")
 	b.isAtStep(0)
 }
