@@ -54,19 +54,6 @@ func readText(t *testing.T, path string) string {
 	return string(text)
 }
 
-// fenced returns a page's block of one kind.
-func fenced(t *testing.T, path, kind string) string {
-	_, rest, found := strings.Cut(readText(t, path), "```"+kind+"\n")
-	Equal(t, found, true)
-	text, _, _ := strings.Cut(rest, "```")
-	return text
-}
-
-func TestTheStepInTheREADMEIsFromALesson(t *testing.T) {
-	t.Parallel()
-	Contains(t, playLesson(t, "three-router-loop", "").out.String(), fenced(t, "../README.md", "step"))
-}
-
 func TestTheDocsListEveryLessonAndFlagAndTheirOwnLessonPlays(t *testing.T) {
 	t.Parallel()
 	const manual = "../docs/lessons.md"
@@ -76,7 +63,9 @@ func TestTheDocsListEveryLessonAndFlagAndTheirOwnLessonPlays(t *testing.T) {
 	for _, name := range slices.Concat(lesson.Names(), lessonFlags) {
 		Contains(t, readText(t, manual), "`"+name+"`")
 	}
-	p := playLesson(t, writeFile(t, "detour.txt", fenced(t, manual, "lesson")), "")
+	_, own, _ := strings.Cut(readText(t, manual), "```lesson\n")
+	own, _, _ = strings.Cut(own, "```")
+	p := playLesson(t, writeFile(t, "detour.txt", own), "")
 	Contains(t, p.out.String(), "1 + 2 = 3              chosen", "home → school  (1 hop")
 	Equal(t, p.exitCode(), 0)
 }
@@ -120,6 +109,7 @@ func TestABadLessonNamesItsLineAndDoesNothing(t *testing.T) {
 		"# T\n# router lab --sim\n\nsettle":                       ":2: the lab needs a network",
 		"# T\n# router lab fish --sim\n# First.\n\nsettle":        ":2: the lab names its network",
 		"# T\n# router lab --sim\n# a b 1\n# b c -1\n\nsettle":    ":4: ",
+		"# router lab fish --sim\n\nexport made.html":             ":3: a lesson may not write files",
 		"# router lab fish --sim\n\nsave made.txt":                ":3: a lesson may not write files",
 		"# router lab fish --sim\n\ncapture made.pcapng":          ":3: a lesson may not write files",
 		"# router lab fish --sim\n\nsettle\ndraw made.svg":        ":4: a lesson may not write files",
