@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/stat"
 
+	"udprip/internal/lab"
 	"udprip/internal/topology"
 )
 
@@ -26,27 +27,34 @@ const (
 
 // Place puts routers at their coordinates if most have them, and else by their links.
 func Place(routers []topology.Router) []Router {
-	hops := hopsBetween(routers)
+	hops, wiring := hopsBetween(routers), sketchOf(routers)
 	at := byCoordinates(routers, hops)
 	if at == nil {
-		at = byIsomap(hops)
-		relax(at, hops)
-		level(at)
+		at = byLinks(hops, wiring.Links)
 	}
 	low, high := bounds(at)
 	width, height := high.X-low.X, high.Y-low.Y
 	area := max(width, height) * (width + height) / 2 // Above zero for a line too.
 	scale := spacing * math.Sqrt(float64(len(at))/max(area, 1e-18))
-	for i := range at {
-		at[i] = r2.Add(r2.Scale(scale, r2.Sub(at[i], low)), r2.Scale(0.01, jitter(i)))
-	}
-	separate(at)
-	low, _ = bounds(at)
 	placed := make([]Router, len(at))
-	for i, p := range at {
-		placed[i] = Router{routers[i].Name, math.Round(p.X - low.X), math.Round(p.Y - low.Y)}
+	for i := range at {
+		p := r2.Add(r2.Scale(scale, r2.Sub(at[i], low)), r2.Scale(0.01, jitter(i)))
+		placed[i] = Router{Name: routers[i].Name, X: p.X, Y: p.Y}
 	}
-	return placed
+	return makeRoom(placed, wiring)
+}
+
+func byLinks(hops [][]int16, links []lab.Link) []r2.Vec {
+	var ends [][2]int
+	for _, link := range links {
+		ends = append(ends, [2]int{link.A, link.B})
+	}
+	at := byIsomap(hops)
+	relax(at, hops)
+	untangle(at, hops, ends)
+	level(at)
+	fitScreen(at)
+	return at
 }
 
 func bounds(at []r2.Vec) (low, high r2.Vec) {
@@ -187,7 +195,7 @@ func relax(at []r2.Vec, hops [][]int16) {
 	}
 }
 
-// level lays the picture flat, with the first router on the left.
+// level lays the picture flat, with the first router on the left and its broad side down.
 func level(at []r2.Vec) {
 	best, least := slices.Clone(at), math.Inf(1)
 	for degrees := range 180 {
@@ -203,24 +211,24 @@ func level(at []r2.Vec) {
 		}
 	}
 	low, high := bounds(best)
+	middle, sinking := between(low, high, 0.5), 0.0
+	for _, p := range best {
+		sinking += p.Y - middle.Y
+	}
 	for i, p := range best {
-		if at[i] = p; best[0].X > (low.X+high.X)/2 {
-			at[i].X = -p.X
-		}
+		at[i] = r2.Vec{X: p.X * math.Copysign(1, middle.X-best[0].X), Y: p.Y * math.Copysign(1, sinking)}
 	}
 }
 
-// separate pushes apart the routers that would hide each other.
-func separate(at []r2.Vec) {
-	for round, moved := 0, true; moved && round < min(200, effort/len(at)/len(at)); round++ {
-		moved = false
-		for i := range at {
-			for j := range i {
-				if away := r2.Sub(at[i], at[j]); r2.Norm2(away) < leastSpacing*leastSpacing && away != (r2.Vec{}) {
-					push := r2.Scale((leastSpacing+1-r2.Norm(away))/2, r2.Unit(away))
-					at[i], at[j], moved = r2.Add(at[i], push), r2.Sub(at[j], push), true
-				}
-			}
+// fitScreen makes a picture that is nearly a line a straight one, and widens one that is
+// nearly square, since the height of a window is what would make it small.
+func fitScreen(at []r2.Vec) {
+	low, high := bounds(at)
+	flatness := (high.Y - low.Y) / max(high.X-low.X, 1e-9)
+	for i := range at {
+		if high.Y-low.Y < 0.2 { // In hops.
+			at[i].Y = 0
 		}
+		at[i].X *= min(1.3, max(1, 1.5*flatness))
 	}
 }

@@ -48,6 +48,6 @@ func TestNamesStayTextInPictures(t *testing.T) {
 		Texts []string `xml:"g>text"`
 	}
 	Must(t, xml.Unmarshal([]byte(p.SVG()), &svg))
-	Equal(t, slices.Compact(svg.Texts), []string{`<b>R&D "\N"\u0001` + "\ufffd · 1 (wrong)", "B (killed)", "× down", "</title>: next hops and costs toward B"})
+	Equal(t, slices.Compact(svg.Texts), []string{`<b>R&D "\N"\u0001` + "\ufffd", "1 (wrong)", "B", "(killed)", "1", "2", "</title>: next hops and costs toward B"})
 	Contains(t, p.DOT(), `0 [label="<b>R&amp;D \"\\N\"\\u0001`, `0 -> 1 [label="1 / 2 (down)" style=dashed dir=forward color="#b45a00" cost="1" back="2"]`)
 }

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"udprip/internal/display"
 	"udprip/internal/lab"
+	"udprip/internal/topology"
 )
 
 // Picture is one moment of a lab.
@@ -43,21 +43,29 @@ func (p Picture) entry(router int) lab.Entry {
 
 func (p Picture) isDestination(router int) bool { return p.Toward != nil && p.Toward.Router == router }
 
-// caption says in words what colour says.
-func (p Picture) caption(router int) string {
-	e, text := p.entry(router), display.Escape(p.Routers[router].Name)
-	if e.Cost != "" {
-		text += " · " + e.Cost
-	}
+// note is a router's cost, and says in words what colour says.
+func (p Picture) note(router int) string {
+	e, remark := p.entry(router), ""
 	switch {
-	case p.States[router] != "running":
-		text += " (" + string(p.States[router]) + ")"
+	case p.States[router] != lab.Running:
+		remark = " (" + string(p.States[router]) + ")"
 	case len(e.Looping) > 0:
-		text += " (loop)"
+		remark = " (loop)"
 	case e.Should != "":
-		text += " (wrong)"
+		remark = " (wrong)"
 	}
-	return text
+	return strings.TrimSpace(e.Cost + remark)
+}
+
+func (p Picture) caption(router int) string {
+	joint := " "
+	if p.entry(router).Cost != "" {
+		joint = " · "
+	}
+	if note := p.note(router); note != "" {
+		return p.Routers[router].Name + joint + note
+	}
+	return p.Routers[router].Name
 }
 
 func colorOf(e lab.Entry, hop int32) string {
@@ -70,22 +78,25 @@ func colorOf(e lab.Entry, hop int32) string {
 	return good
 }
 
-// A backslash starts an escape in a label, and an ampersand an entity.
-var dotEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `&`, `&amp;`)
-
 // DOT is the picture for Graphviz. With neato -n, it keeps our places. Graphviz ignores
 // the attributes router, cost and back, from which the lab reads the network again.
 func (p Picture) DOT() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "digraph {\n  label=\"%s\"\n  node [shape=box style=rounded]\n", dotEscaper.Replace(display.Escape(p.title())))
+	fmt.Fprintf(&b, "digraph {\n  label=%s\n  node [shape=box style=rounded]\n", topology.DOTLabel(p.title()))
 	for i, r := range p.Routers {
-		fmt.Fprintf(&b, "  %d [label=\"%s\" pos=\"%g,%g\" router=%q", i, dotEscaper.Replace(p.caption(i)), r.X, 0-r.Y, r.Name)
+		if isRemoved(p.Wiring, i) {
+			continue
+		}
+		fmt.Fprintf(&b, "  %d [label=%s pos=\"%g,%g\" router=%q", i, topology.DOTLabel(p.caption(i)), r.X, 0-r.Y, r.Name)
 		if p.isDestination(i) {
 			b.WriteString(" peripheries=2")
 		}
 		b.WriteString("]\n")
 	}
 	for _, l := range p.Links {
+		if isRemoved(p.Wiring, l.A) || isRemoved(p.Wiring, l.B) {
+			continue
+		}
 		label, style, direction, color := labelOf(l), "solid", 0, wire
 		if l.State != "up" {
 			label, style = label+" ("+string(l.State)+")", "dashed"

@@ -2,6 +2,7 @@ package page
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -59,8 +60,8 @@ type Shape struct {
 	// Inside is whether the name stands in the shape, and not beside it.
 	Inside bool  `json:"inside"`
 	Name   Label `json:"name"`
-	// Note is room beside the router for about three digits, such as its cost to a
-	// destination. It has no Text.
+	// Note is room beside the router for its cost to a destination: three digits, or one
+	// more than the longest weight has. It has no Text.
 	Note Label `json:"note"`
 }
 
@@ -92,7 +93,8 @@ type Path struct {
 	End     Point `json:"end"`
 	// Weights has one label if both directions weigh the same, or "× cut" for a cut link.
 	// Else it has A's weight near A, and then B's near B, with "–" for an end that does
-	// not have the link. A label may stand on its own link, so it needs a halo.
+	// not have the link. A label may stand on its own link, so clear its room
+	// with a <rect> in the paper's colour: a halo lets the line show between digits.
 	Weights []Label `json:"weights"`
 	// ToB shows that A routes through B, and ToA the reverse.
 	ToB Arrow `json:"toB"`
@@ -109,19 +111,32 @@ type Arrow struct {
 
 // NewScene draws routers where they stand, and finds room for their links and labels.
 func NewScene(routers []Router, wiring lab.Wiring) Scene {
-	return sceneWithNotes(routers, wiring, nil)
-}
-
-// sceneWithNotes keeps room for the given note of each router. Without notes, it keeps
-// room for any cost.
-func sceneWithNotes(routers []Router, wiring lab.Wiring, notes []string) Scene {
 	d := newDraft(routers, wiring)
 	d.layLinks(wiring.Links)
 	d.placeNames()
 	d.placeWeights(wiring.Links)
+	d.keepRoomForCosts(wiring.Links)
+	return d.finished()
+}
+
+// sceneWithNotes is NewScene with a text for each router's note. If the weights leave no
+// room for one of those, the notes choose first, as they are what the picture is about.
+func sceneWithNotes(routers []Router, wiring lab.Wiring, notes []string) Scene {
+	named := func() *draft {
+		d := newDraft(routers, wiring)
+		d.layLinks(wiring.Links)
+		d.placeNames()
+		return d
+	}
+	d := named()
+	d.placeWeights(wiring.Links)
 	d.placeNotes(notes)
-	d.Box = d.space.box(d.Sizes.Name)
-	return d.Scene
+	if slices.ContainsFunc(d.Routers, func(s *Shape) bool { return s != nil && s.Note.Crowded }) {
+		d = named()
+		d.placeNotes(notes)
+		d.placeWeights(wiring.Links)
+	}
+	return d.finished()
 }
 
 // draft is a Scene in the making.
@@ -133,6 +148,11 @@ type draft struct {
 	curves []curve
 	// middle is the mean place of the routers. Labels prefer the side away from it.
 	middle r2.Vec
+}
+
+func (d *draft) finished() Scene {
+	d.Box = d.space.box(d.Sizes.Name)
+	return d.Scene
 }
 
 func isRemoved(wiring lab.Wiring, router int) bool {

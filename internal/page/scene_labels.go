@@ -58,7 +58,7 @@ var sides = []r2.Vec{
 // beside puts a text next to a router. It would rather cross a link than be left out.
 func (d *draft) beside(router body, text string, size float64) Label {
 	const gap = labelGap + 2
-	flip := math.Copysign(1, router.center.Y-d.middle.Y+1)
+	flip := math.Copysign(1, router.center.Y-d.middle.Y+d.style.radius)
 	var best body
 	anchor, crowded := "middle", true
 	for i, side := range sides {
@@ -100,13 +100,25 @@ func (d *draft) placeNames() {
 
 func (d *draft) placeNotes(notes []string) {
 	for i, shape := range d.Routers {
-		switch {
-		case shape == nil:
-		case notes == nil:
-			shape.Note = d.beside(shape.body(), "000", d.Sizes.Note)
-			shape.Note.Text = ""
-		case notes[i] != "":
+		if shape != nil && notes[i] != "" {
 			shape.Note = d.beside(shape.body(), notes[i], d.Sizes.Note)
+		}
+	}
+}
+
+func (d *draft) keepRoomForCosts(links []lab.Link) {
+	longest := "00"
+	for _, link := range links {
+		for _, weight := range []string{link.Weight, link.Back} {
+			if len(weight) > len(longest) {
+				longest = weight
+			}
+		}
+	}
+	for _, shape := range d.Routers {
+		if shape != nil {
+			shape.Note = d.beside(shape.body(), "0"+longest, d.Sizes.Note)
+			shape.Note.Text = ""
 		}
 	}
 }
@@ -154,12 +166,14 @@ func (d *draft) weight(link int, text string, shares []float64) Label {
 	tries := []struct {
 		sides  []float64
 		shares []float64
-		gap    float64
+		// gap is the room to other links, and ends that to the ends, where arrows have their heads.
+		gap, ends float64
 	}{
-		{[]float64{1, -1}, shares[:3], offset + d.Sizes.Weight/2},
-		{[]float64{0}, shares, offset},
-		{[]float64{1, -1}, shares, offset + labelGap},
-		{[]float64{0}, shares, labelGap},
+		{[]float64{1, -1}, shares[:3], offset + d.Sizes.Weight*0.7, 0},
+		{[]float64{0}, shares, offset, d.style.head},
+		{[]float64{1, -1}, shares, offset + 2*labelGap, 0},
+		{[]float64{0}, shares, labelGap, d.style.head / 2},
+		{[]float64{1, -1}, shares, offset, 0},
 	}
 	if len(d.Links) > mostTidied {
 		tries = nil
@@ -171,7 +185,8 @@ func (d *draft) weight(link int, text string, shares []float64) Label {
 			reach := core.X*math.Abs(normal.X) + core.Y*math.Abs(normal.Y) + room.corner + offset
 			for _, side := range try.sides {
 				room.center = r2.Add(way.at(t), r2.Scale(side*reach, normal))
-				if !d.space.crosses(room, try.gap, link) && !d.space.hides(room, labelGap) {
+				toEnds := min(room.gapTo(body{center: way.start}), room.gapTo(body{center: way.end}))
+				if toEnds >= try.ends && !d.space.crosses(room, try.gap, link) && !d.space.hides(room, labelGap) {
 					return d.write(text, room, "middle", false)
 				}
 			}

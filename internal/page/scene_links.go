@@ -95,7 +95,7 @@ func (d *draft) layLinks(links []lab.Link) {
 // around bends a straight way just enough to pass all third routers, at a distance if it
 // can. It tries the outer side first, where there is more room.
 func (d *draft) around(straight curve, a, b int) curve {
-	wide, narrow := min(widestGap, 0.6*d.style.radius), d.Sizes.Route
+	wide, narrow := min(widestGap, d.style.radius), d.Sizes.Route
 	if !d.space.blocks(straight, max(narrow, wide/2), a, b) {
 		return straight
 	}

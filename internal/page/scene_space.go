@@ -98,7 +98,7 @@ type linkPiece struct {
 }
 
 // widestGap is the most room that a link may ask to have between itself and a router.
-const widestGap = 16
+const widestGap = 24
 
 // newSpace covers the given places. What lies outside counts to the cells at the edge.
 func newSpace(places []r2.Vec) *space {

@@ -34,16 +34,16 @@ func styleFor(names []string) style {
 		widest = max(widest, emsOf(shortened(name)))
 	}
 	switch count := len(names); {
-	case count <= 12 && widest <= 2:
+	case count <= 12 && widest <= 2.2:
 		return style{Sizes{Name: 30, Weight: 27, Note: 24, Line: 3, Route: 5, Datagram: 11}, 29, true, 20}
+	case count <= 12 && widest <= widestInside:
+		return style{Sizes{Name: 24, Weight: 27, Note: 24, Line: 3, Route: 5, Datagram: 11}, 25, true, 20}
 	case count <= mostInside && widest <= widestInside:
 		return style{Sizes{Name: 23, Weight: 23, Note: 21, Line: 2.5, Route: 4.5, Datagram: 10}, 24, true, 18}
-	case count <= mostInside:
-		return style{Sizes{Name: 21, Weight: 19, Note: 19, Line: 2.5, Route: 4, Datagram: 9}, 13, false, 16}
-	case count <= 100:
-		return style{Sizes{Name: 20, Weight: 17, Note: 17, Line: 2, Route: 3.5, Datagram: 8}, 11, false, 15}
+	case count <= mostLabelled:
+		return style{Sizes{Name: 26, Weight: 22, Note: 22, Line: 2.5, Route: 4.5, Datagram: 10}, 14, false, 18}
 	}
-	return style{Sizes{Name: 18, Weight: 15, Note: 15, Line: 2, Route: 3.5, Datagram: 8}, 10, false, 14}
+	return style{Sizes{Name: 22, Weight: 17, Note: 17, Line: 2, Route: 4, Datagram: 9}, 11, false, 15}
 }
 
 // shapeOf leaves the name in the middle of the router.
