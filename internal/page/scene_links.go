@@ -34,11 +34,12 @@ func (c curve) heading(t float64) r2.Vec { return direction(r2.Sub(c.blossom(t, 
 
 func (c curve) span() float64 { return length(r2.Sub(c.end, c.start)) }
 
-// segments stay within one unit of the curve.
+// segments stay within one unit of any curve that fits on a screen.
 func (c curve) segments() iter.Seq[segment] {
 	return func(yield func(segment) bool) {
 		bow := length(r2.Sub(c.control, between(c.start, c.end, 0.5))) / 2
-		count := math.Floor(math.Sqrt(bow)) + 1
+		const most = 64
+		count := min(most, math.Floor(math.Sqrt(bow))+1)
 		for i := 0.0; i < count; i++ {
 			if !yield(segment{c.at(i / count), c.at((i + 1) / count)}) {
 				return
