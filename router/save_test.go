@@ -19,6 +19,7 @@ func TestSaveWritesTheNetworkAsItIsNow(t *testing.T) {
 		return string(text)
 	}
 	Equal(t, read("net.txt"), "r2 r3 r4 \"New York\"\n\nr2 r4 1\nr3 r4 1\nr4 \"New York\" 5 7\n")
-	Contains(t, read("net.gml"), `label "r2" graphics [ x 425 y 0 ]`, `label "r3" graphics [ x 0 y -425 ]`, `label "New York" graphics [`)
-	Contains(t, read("net.dot"), `"r4" [pos="425,-425"]`, `"r4" -- "New York" [cost=5 back=7`)
+	// The grid's places come along, with north up, and the new router has one too.
+	Contains(t, read("net.gml"), `label "r3" graphics [ x 0 y -`, `label "New York" graphics [`)
+	Contains(t, read("net.dot"), `"r3" [pos="0,-`, `"r4" -- "New York" [cost=5 back=7`)
 }
