@@ -67,9 +67,8 @@ func TestWhatCannotBeWrittenIsAnError(t *testing.T) {
 }
 
 func TestWiresharkReadsIt(t *testing.T) {
-	if _, err := exec.LookPath("tshark"); err != nil {
-		t.Skip("needs tshark")
-	}
+	_, missing := exec.LookPath("tshark")
+	Need(t, missing == nil, "tshark")
 	f, path := create(t, "", "odd", "even", "abc"+string(bytes.Repeat([]byte{0xFF}, mostData-3)))
 	Must(t, f.Close())
 	out, err := exec.Command("tshark", "-r", path, "-N", "n", "-o", "ip.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-T", "fields", "-E", "separator=,",
