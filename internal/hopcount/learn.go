@@ -24,7 +24,7 @@ func (r *Router) receiveUpdate(now time.Time, subnet Subnet, from netip.Addr, m 
 	}
 	n.seq = m.seq
 	for _, e := range m.entries {
-		o := offer{from: n, gateway: from, metric: e.Metric, tag: e.tag, expires: now.Add(r.config.Timeout)}
+		o := offer{from: n, gateway: from, metric: e.Metric, tag: e.tag, heard: now}
 		if subnet.hasHost(e.nextHop) {
 			o.gateway = e.nextHop
 		}
@@ -38,6 +38,9 @@ func (r *Router) receiveUpdate(now time.Time, subnet Subnet, from netip.Addr, m 
 
 func (r *Router) takeOffer(now time.Time, prefix netip.Prefix, o offer) {
 	t := &r.table
+	if t.routes[prefix] == nil && len(t.routes) >= keepRefused && !r.policy(o.from.subnet.Link).Accept.Allows(prefix) {
+		return
+	}
 	if t.routes[prefix] == nil && (len(t.routes) >= maxRoutes || t.offers >= maxOffers) {
 		r.overLimit(maxRoutes, "routes")
 		return
@@ -70,16 +73,23 @@ func (r *Router) takeWithdrawal(now time.Time, prefix netip.Prefix, n *neighbor)
 func (r *Router) choose(now time.Time, rt *route, cause node.Cause, peer netip.Addr) {
 	var buffer [maxNextHops]NextHop
 	metric, via := Metric{Hops: Unreachable}, buffer[:0]
-	switch _, connected := r.subnets.Connected(rt.prefix); {
-	case connected:
+	offers := r.offers[:0]
+	for _, o := range rt.offers {
+		if r.admits(rt.prefix, o.from.subnet.Link) {
+			offers = append(offers, o)
+		}
+	}
+	r.offers = offers
+	switch {
+	case r.isOwn(rt.prefix):
 		metric, rt.tag = Metric{Hops: r.config.Protocol.ownHops}, 0
-	case len(rt.offers) == 0 || r.subnets.cover(rt.prefix):
+	case len(offers) == 0:
 	case r.config.Protocol.Measures:
-		best := rt.steadyBest()
+		best := rt.steadyBest(offers)
 		metric, via = best.total(), append(via, best.nextHop())
 	default:
-		best := slices.MinFunc(rt.offers, byTotal)
-		metric, via, rt.tag = best.total(), rt.appendEqual(via, best), best.tag
+		best := slices.MinFunc(offers, byTotal)
+		metric, via, rt.tag = best.total(), appendEqual(via, offers, best), best.tag
 	}
 	wasReachable, moved := rt.reachable(), !slices.Equal(via, rt.via)
 	changed := moved || metric.Hops != rt.metric.Hops
@@ -114,22 +124,22 @@ func (r *Router) report(rt *route, cause node.Cause, peer netip.Addr) {
 func byTotal(a, b offer) int { return a.total().compare(b.total()) }
 
 // steadyBest stays with the current next hop until another beats it.
-func (rt *route) steadyBest() offer {
-	current := slices.IndexFunc(rt.offers, func(o offer) bool { return slices.Contains(rt.via, o.nextHop()) })
+func (rt *route) steadyBest(offers []offer) offer {
+	current := slices.IndexFunc(offers, func(o offer) bool { return slices.Contains(rt.via, o.nextHop()) })
 	if current < 0 {
-		return slices.MinFunc(rt.offers, byTotal)
+		return slices.MinFunc(offers, byTotal)
 	}
-	best := rt.offers[current]
-	for _, o := range rt.offers {
-		if o.total().beats(rt.offers[current].total()) && byTotal(o, best) < 0 {
+	best := offers[current]
+	for _, o := range offers {
+		if o.total().beats(offers[current].total()) && byTotal(o, best) < 0 {
 			best = o
 		}
 	}
 	return best
 }
 
-func (rt *route) appendEqual(via []NextHop, best offer) []NextHop {
-	for _, o := range rt.offers {
+func appendEqual(via []NextHop, offers []offer, best offer) []NextHop {
+	for _, o := range offers {
 		if byTotal(o, best) == 0 && len(via) < maxNextHops && !slices.Contains(via, o.nextHop()) {
 			via = append(via, o.nextHop())
 		}

@@ -43,16 +43,16 @@ func TestOneAddressOnTwoUnnumberedLinksIsTwoNeighbors(t *testing.T) {
 
 func TestALinksCostCountsAtOnce(t *testing.T) {
 	r := newRig(t, RIPv2)
-	r.SetCost(r.now, 1, 4)
+	r.SetPolicy(r.now, 1, Policy{Cost: 4})
 	r.hear("1.2", wire(response, eight(3)))
 	r.has("8.0.0.0/8 7 1.2")
-	r.SetCost(r.now, 1, 12)
+	r.SetPolicy(r.now, 1, Policy{Cost: 12})
 	r.has("8.0.0.0/8 15 1.2")
-	r.SetCost(r.now, 1, 13)
+	r.SetPolicy(r.now, 1, Policy{Cost: 13})
 	Equal(t, r.changes[len(r.changes)-1], "8.0.0.0/8 16 [] change of the link to 10.0.1.2")
 	r.wait(time.Second)
 	r.sent = nil
-	r.SetCost(r.now, 1, 1)
+	r.SetPolicy(r.now, 1, Policy{Cost: 1})
 	r.wait(gatherTime)
 	Equal(t, r.took("1.255", ""), []string{wire(wholeTable)})
 }

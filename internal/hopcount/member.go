@@ -70,7 +70,7 @@ func (m *Member) Add(now time.Time, peer node.Peer, weight node.Cost) error {
 	default:
 		m.peers = slices.Insert(m.peers, i, peer)
 	}
-	m.engine.SetCost(now, peer.Link, uint8(weight))
+	m.engine.SetPolicy(now, peer.Link, Policy{Cost: uint8(weight)})
 	m.connect(now)
 	return nil
 }
@@ -107,10 +107,10 @@ func (m *Member) Routes() (routes []node.Route) {
 
 // Explain implements node.Router.
 func (m *Member) Explain(dest node.ID) (offers []node.Offer) {
-	heard := m.engine.Explain(netip.PrefixFrom(dest.Addr(), m.own.Bits()))
+	heard := m.engine.Why(netip.PrefixFrom(dest.Addr(), m.own.Bits())).Offers
 	for _, n := range m.Neighbors() {
 		o := node.Offer{Via: node.Hop{ID: n.ID, Link: n.Link}, Weight: n.Weight, Standing: node.NoOffer}
-		if i := slices.IndexFunc(heard, func(h node.Offer) bool { return h.Via == o.Via }); i >= 0 {
+		if i := slices.IndexFunc(heard, func(h Offer) bool { return h.Via == o.Via }); i >= 0 {
 			o.Cost, o.Standing = heard[i].Cost-node.Cost(m.engine.config.Protocol.ownHops), heard[i].Standing
 		} else if !n.Up {
 			o.Standing = node.Silent

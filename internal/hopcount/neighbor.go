@@ -25,7 +25,9 @@ type neighbor struct {
 	Neighbor
 	subnet Subnet
 	gone   bool
-	seq    uint32
+	// graceUntil keeps it from expiring because the timeout was shortened.
+	graceUntil time.Time
+	seq        uint32
 	prober
 }
 
@@ -98,7 +100,9 @@ func (r *Router) dropNeighbors(isGone func(*neighbor) bool) {
 }
 
 func (r *Router) expireSilent(now time.Time) {
-	r.dropNeighbors(func(n *neighbor) bool { return r.hasExpired(now, n.Heard.Add(r.config.Timeout)) })
+	r.dropNeighbors(func(n *neighbor) bool {
+		return r.hasExpired(now, node.Later(n.graceUntil, n.Heard.Add(r.config.Timeout)))
+	})
 }
 
 // hasExpired otherwise sets the alarm, and gathers what expires together.

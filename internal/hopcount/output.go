@@ -49,7 +49,7 @@ func hasTableFor(streams []stream, s Subnet, to netip.AddrPort) bool {
 // shared yields the subnets where neighbors may be.
 func (r *Router) shared(yield func(Subnet) bool) {
 	for _, s := range r.subnets {
-		if r.subnets.serves(s, s.Everyone()) && !yield(s) {
+		if r.subnets.serves(s, s.Everyone()) && !r.policy(s.Link).Passive && !yield(s) {
 			return
 		}
 	}
@@ -160,6 +160,10 @@ func (r *Router) sendBurst(now time.Time, st *stream) {
 // poisoned reverse, an offer that we may have made there is still withdrawn.
 func (r *Router) splitHorizon(now time.Time, rt *route, s Subnet) (entry, bool) {
 	e := entry{prefix: rt.prefix, Metric: rt.metric, tag: rt.tag}
+	if policy := r.policy(s.Link); !policy.Send.Allows(rt.prefix) {
+		e.Metric = Metric{Hops: Unreachable}
+		return e, policy.sentLately(now, rt.prefix)
+	}
 	if rt.reachable() && !rt.leavesBy(s) && !r.leaving {
 		return e, true
 	}
@@ -178,7 +182,7 @@ func (r *Router) sendEntries(now time.Time, link node.Link, to netip.AddrPort, e
 // answerQuery is for diagnosis, and so without split horizon.
 func (r *Router) answerQuery(now time.Time, link node.Link, to netip.AddrPort, entries []entry) {
 	for i, e := range entries {
-		if entries[i].Hops = Unreachable; r.table.routes[e.prefix] != nil {
+		if entries[i].Hops = Unreachable; r.table.routes[e.prefix] != nil && r.policy(link).Send.Allows(e.prefix) {
 			entries[i].Metric = r.table.routes[e.prefix].metric
 		}
 	}

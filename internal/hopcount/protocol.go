@@ -30,6 +30,8 @@ const (
 	maxNeighbors = 1024
 	maxAskers    = 256
 	maxNextHops  = 16
+	// Offers that a filter refuses are kept for Why, but never so many that they crowd out others.
+	keepRefused = 5000
 )
 
 // Protocol is a wire format, and the few rules that go with it.

@@ -33,16 +33,19 @@ type Router struct {
 	random *rand.Rand
 	stats  stats
 
-	subnets   Subnets
-	costs     map[node.Link]uint8 // Of the links that SetCost was told of.
-	neighbors []*neighbor         // Sorted by address, and then by link.
-	table     table
-	out       output
-	leaving   bool
+	subnets     Subnets
+	policies    map[node.Link]*linkPolicy
+	originated  map[netip.Prefix]bool
+	toldOfBlock map[Subnet]bool
+	neighbors   []*neighbor // Sorted by address, and then by link.
+	table       table
+	out         output
+	leaving     bool
 
 	nextUpdate    time.Time
 	expiry, probe node.Alarm
 	message       message
+	offers        []offer
 	scratch       []byte
 	change        node.Change
 }
@@ -58,10 +61,11 @@ var (
 )
 
 // New returns a Router without subnets. A Change that it gives has no next hops if the
-// subnet is connected, or if its cost is Unreachable. An event about a neighbor has the
+// prefix is connected or originated, or if its cost is Unreachable. An event about a neighbor has the
 // interface's name as its Text.
 func New(now time.Time, config Config, outlet node.Outlet) *Router {
-	r := &Router{config: config, format: config.Protocol.newFormat(config.Keys), outlet: outlet, costs: map[node.Link]uint8{}}
+	r := &Router{config: config, format: config.Protocol.newFormat(config.Keys), outlet: outlet}
+	r.policies, r.toldOfBlock = map[node.Link]*linkPolicy{}, map[Subnet]bool{}
 	r.random = rand.New(rand.NewPCG(cmp.Or(config.Seed, rand.Uint64()), 0))
 	r.table.routes = map[netip.Prefix]*route{}
 	r.out.triggers = rate.NewLimiter(rate.Every(triggerPause), triggerBurst)
@@ -74,7 +78,7 @@ func (r *Router) Receive(now time.Time, p node.Packet) {
 	from, datagram := p.Addr, p.Data
 	r.stats.received++
 	subnet, found := r.subnets.On(p.Link, from.Addr())
-	if r.leaving || !found || !subnet.hasHost(from.Addr()) || r.subnets.Owns(from.Addr()) {
+	if r.leaving || !found || r.policy(p.Link).Passive || !subnet.hasHost(from.Addr()) || r.subnets.Owns(from.Addr()) {
 		r.stats.ignored++
 		return
 	}

@@ -1,7 +1,6 @@
 package hopcount
 
 import (
-	"cmp"
 	"encoding/binary"
 	"net/netip"
 	"slices"
@@ -98,11 +97,6 @@ func (all Subnets) Owns(addr netip.Addr) bool {
 	return slices.ContainsFunc(all, func(s Subnet) bool { return s.Addr.Addr() == addr && !s.Peer })
 }
 
-// cover reports whether a route to the prefix would take traffic from a subnet.
-func (all Subnets) cover(prefix netip.Prefix) bool {
-	return slices.ContainsFunc(all, func(s Subnet) bool { return within(prefix, s.Addr) })
-}
-
 func within(inner, outer netip.Prefix) bool {
 	return inner.Bits() >= outer.Bits() && outer.Contains(inner.Addr())
 }
@@ -147,21 +141,3 @@ func (r *Router) SetSubnets(now time.Time, subnets Subnets) {
 	}
 	r.sweep(now, byLink)
 }
-
-// SetCost says how many hops a link counts, from 1 to 15.
-func (r *Router) SetCost(now time.Time, link node.Link, hops uint8) {
-	before := r.cost(link)
-	r.costs[link] = hops
-	for _, n := range r.neighbors {
-		if n.subnet.Link == link {
-			n.Metric.Hops = hops
-		}
-	}
-	if hops < before { // Offers that were out of reach have not been kept.
-		r.out.requestDue = true
-		r.triggerSoon(now)
-	}
-	r.sweep(now, byLink)
-}
-
-func (r *Router) cost(link node.Link) uint8 { return cmp.Or(r.costs[link], 1) }

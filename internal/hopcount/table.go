@@ -48,7 +48,7 @@ type offer struct {
 	gateway netip.Addr
 	metric  Metric
 	tag     uint16
-	expires time.Time
+	heard   time.Time
 }
 
 func (o *offer) total() Metric    { return o.metric.plus(o.from.Metric) }
@@ -116,7 +116,7 @@ func (r *Router) Subnets() Subnets { return r.subnets }
 // and chooses every route again.
 func (r *Router) sweep(now time.Time, cause node.Cause) {
 	isVoid := func(o offer) bool {
-		return o.from.gone || o.total().Hops == Unreachable || r.hasExpired(now, o.expires)
+		return o.from.gone || o.total().Hops == Unreachable || r.hasExpired(now, o.heard.Add(r.config.Timeout))
 	}
 	for _, rt := range r.table.all() {
 		var peer netip.Addr
@@ -130,26 +130,4 @@ func (r *Router) sweep(now time.Time, cause node.Cause) {
 			rt.forgotten, r.table.sorted = true, nil
 		}
 	}
-}
-
-// Explain returns the offers of a prefix, in hops.
-func (r *Router) Explain(prefix netip.Prefix) (offers []node.Offer) {
-	rt := r.table.routes[prefix]
-	if rt == nil {
-		return nil
-	}
-	for _, o := range rt.offers {
-		standing := node.Dearer
-		switch hops := o.total().Hops; {
-		case slices.Contains(rt.via, o.nextHop()):
-			standing = node.Chosen
-		case hops == Unreachable:
-			standing = node.AboveCap
-		case hops == rt.metric.Hops:
-			standing = node.Equal
-		}
-		via := node.Hop{ID: node.RouterAt(o.gateway), Link: o.from.subnet.Link}
-		offers = append(offers, node.Offer{Via: via, Weight: node.Cost(o.from.Metric.Hops), Cost: node.Cost(o.metric.Hops), Standing: standing})
-	}
-	return offers
 }

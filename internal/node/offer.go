@@ -19,6 +19,7 @@ const (
 	Equal      Standing = "equal" // The protocol keeps another that is as good.
 	Infeasible Standing = "infeasible"
 	AboveCap   Standing = "above the cap"
+	Barred     Standing = "barred" // By a filter, or by a subnet of the host.
 	// These have no cost.
 	NoOffer Standing = "no offer"
 	Silent  Standing = "silent"
