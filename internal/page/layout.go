@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 	"gonum.org/v1/gonum/stat"
 
-	"udprip/internal/lab"
 	"udprip/internal/topology"
 )
 
@@ -42,19 +41,6 @@ func Place(routers []topology.Router) []Router {
 		placed[i] = Router{Name: routers[i].Name, X: p.X, Y: p.Y}
 	}
 	return makeRoom(placed, wiring)
-}
-
-func byLinks(hops [][]int16, links []lab.Link) []r2.Vec {
-	var ends [][2]int
-	for _, link := range links {
-		ends = append(ends, [2]int{link.A, link.B})
-	}
-	at := byIsomap(hops)
-	relax(at, hops)
-	untangle(at, hops, ends)
-	level(at)
-	fitScreen(at)
-	return at
 }
 
 func bounds(at []r2.Vec) (low, high r2.Vec) {

@@ -14,7 +14,7 @@ import (
 const labelGap = 3
 
 func roomFor(text string, size float64) body {
-	return body{half: r2.Vec{X: emsOf(text) * size / 2, Y: size / 2}, corner: min(emsOf(text)/2, 0.2) * size}
+	return body{half: r2.Vec{X: emsOf(text) * size / 2, Y: size / 2}, corner: min(emsOf(text)*size/2, labelGap)}
 }
 
 // nextTo moves a room out from the center of another body, until gap lies between them.

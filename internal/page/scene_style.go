@@ -34,7 +34,7 @@ func styleFor(names []string) style {
 		widest = max(widest, emsOf(shortened(name)))
 	}
 	switch count := len(names); {
-	case count <= 12 && widest <= 2.2:
+	case count <= 20 && widest <= 2.2:
 		return style{Sizes{Name: 30, Weight: 27, Note: 24, Line: 3, Route: 5, Datagram: 11}, 29, true, 20}
 	case count <= 12 && widest <= widestInside:
 		return style{Sizes{Name: 24, Weight: 27, Note: 24, Line: 3, Route: 5, Datagram: 11}, 25, true, 20}

@@ -142,7 +142,7 @@ func inspect(t *testing.T, s Scene) (short shortfall) {
 func TestInTextbookNetworksAllIsLargeAndNothingCollides(t *testing.T) {
 	sources := []string{
 		sixRouters, "x y 4\ny z 1\nx z 50\n", "A B 1\nB C 1\nA C 50\n", "東京 大阪 5\n大阪 福岡 6 12\n東京 福岡 100.5\n",
-		"line:1", "line:5", "ring:8", "star:9", "grid:4x3",
+		"A B 1\nB C 1\nC D 1\nD E 1\nE F 1\nx y 1\n", "line:1", "line:5", "ring:8", "star:9", "grid:4x3",
 	}
 	for _, source := range append(sources, topology.Examples()...) {
 		scene := NewScene(placedNetwork(t, source, 1))
