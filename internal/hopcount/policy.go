@@ -61,6 +61,15 @@ func (r *Router) SetPolicy(now time.Time, link node.Link, policy Policy) {
 			n.Metric.Hops = r.cost(link)
 		}
 	}
+	if policy.Passive != before.Passive || !reflect.DeepEqual(policy.Send, before.Send) || !slices.Equal(policy.Neighbors, before.Neighbors) {
+		r.sendAfresh(now, link)
+	}
+	r.out.requestDue = true // Offers that were out of reach or refused may not have been kept.
+	r.triggerSoon(now)
+	r.sweep(now, byLink)
+}
+
+func (r *Router) sendAfresh(now time.Time, link node.Link) {
 	for _, s := range r.subnets {
 		if s.Link == link {
 			r.out.forget(s)
@@ -69,10 +78,8 @@ func (r *Router) SetPolicy(now time.Time, link node.Link, policy Policy) {
 	for s := range r.shared {
 		if s.Link == link {
 			r.sendTableSoon(now, s, r.everyone(s))
-			r.out.requestDue = true // Offers that were out of reach or refused may not have been kept.
 		}
 	}
-	r.sweep(now, byLink)
 }
 
 // Originate has the router advertise these prefixes as its own, in place of those of the last call.
