@@ -91,7 +91,8 @@ func (l *Lab) datagrams(now time.Time) []Datagram {
 		if f.kind == "" && f.data != nil && len(l.members) <= mostWithKinds {
 			f.kind = l.openDatagram(f.from, f.to, f.data).Kind
 		}
-		list = append(list, Datagram{Flight: f.at(now), Kind: f.kind, Lost: f.lost})
+		doomed := !l.carries(f.from, f.to) || l.members[f.to].state == Killed
+		list = append(list, Datagram{Flight: f.at(now), Kind: f.kind, Lost: f.lost || doomed})
 	}
 	return list
 }

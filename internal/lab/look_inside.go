@@ -10,6 +10,7 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/linkstate"
 	"udprip/internal/node"
+	"udprip/internal/words"
 )
 
 // mostInSheet is the largest network for which a page gets tables with a column for each router.
@@ -75,25 +76,36 @@ func (m *member) why(dest *member) *Sheet {
 
 func (l *Lab) sheetsOf(m *member) (sheets []Sheet) {
 	dests := l.idsOf(func(m *member) bool { return m.state != Removed })
-	ifNarrow := func(title, command string, view func() console.View) Sheet {
+	ifNarrow := func(title, command string, sheet func() Sheet) Sheet {
 		if len(dests) > mostInSheet {
-			return Sheet{Title: title, Empty: fmt.Sprintf("This table is too wide for the page. In the shell, %q prints it.", command)}
+			return Sheet{Title: title, Empty: fmt.Sprintf("This table is too wide for the page. In the shell, `%s` prints it.", command)}
 		}
-		return sheetOf(title, view())
+		return sheet()
 	}
+	name := words.Quote(m.name)
 	_ = m.do(func(r node.Router, now time.Time) error { // A router that does not run has none.
-		flooder, isLinkState := r.(*linkstate.Router)
-		if !isLinkState {
-			sheets = []Sheet{ifNarrow("Distances", "matrix "+m.name, func() console.View { return m.console.DistanceView(r, dests) })}
-			return nil
-		}
-		sheets = []Sheet{
-			sheetOf("Database", m.console.DatabaseView(flooder, now)).without("age").without("checksum"),
-			ifNarrow("Dijkstra", "at "+m.name+" dijkstra", func() console.View { return m.console.StepsView(flooder.Steps()) }),
+		if flooder, isLinkState := r.(*linkstate.Router); isLinkState {
+			database := sheetOf("Database", m.console.DatabaseView(flooder, now)).without("age").without("checksum")
+			sheets = []Sheet{database, ifNarrow("Dijkstra", "at "+name+" dijkstra", func() Sheet { return m.dijkstra(flooder.Steps()) })}
+		} else {
+			sheets = []Sheet{ifNarrow("Distances", "matrix "+name, func() Sheet { return sheetOf("Distances", m.console.DistanceView(r, dests)) })}
 		}
 		return nil
 	})
 	return sheets
+}
+
+func (m *member) dijkstra(steps []linkstate.Step) Sheet {
+	sheet := sheetOf("Dijkstra", m.console.StepsView(steps))
+	index := func(id node.ID) int { return m.lab.links.Station(id.Addr()) }
+	for _, step := range steps {
+		shown := DijkstraStep{Settled: index(step.Settled), Tentative: []Estimate{}}
+		for _, e := range step.Tentative {
+			shown.Tentative = append(shown.Tentative, Estimate{index(e.Dest), index(e.Previous), m.lab.scale().Format(e.Cost)})
+		}
+		sheet.Steps = append(sheet.Steps, shown)
+	}
+	return sheet
 }
 
 // colours finds a terminal's. Names cannot look like them, since a view has those escaped.

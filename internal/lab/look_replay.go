@@ -3,22 +3,30 @@ package lab
 import (
 	"context"
 	"errors"
+	"time"
 )
 
 // mostExplained is the largest network in which a Snapshot explains every route.
 const mostExplained = 16
 
-// Milestone differs between two moments if the network has changed or the narration has gone on.
-type Milestone struct {
-	// Chapter counts the steps of a lesson, or else the lines of narration.
-	Chapter       int
-	said, version int
-}
+// Interest is how much a moment of a run matters to someone who follows it.
+type Interest int
+
+// The interests, from the least.
+const (
+	// Routine moves only datagrams and the clock.
+	Routine Interest = iota
+	RoutesChanged
+	// Milestone is the start, a change to the network, or narration.
+	Milestone
+)
 
 // Snapshot has all that a viewer could choose to see of one moment.
 type Snapshot struct {
 	// View has Tables for a network of any size.
 	View
+	// Chapter counts the steps of a lesson, or else the lines of narration.
+	Chapter  int
 	Silences []Silence
 	Routers  []RouterSnapshot
 }
@@ -31,9 +39,9 @@ type RouterSnapshot struct {
 }
 
 // Replay runs the simulator through its whole history again, and ends where it was. It
-// calls observe at each moment, and in lock step only between rounds. It needs the turn,
+// calls observe at each moment, but in lock step not within a round. It needs the turn,
 // which a command has.
-func (l *Lab) Replay(ctx context.Context, observe func(Milestone)) error {
+func (l *Lab) Replay(ctx context.Context, observe func(Interest)) error {
 	if l.sim == nil {
 		return errors.New("only a simulated run can be replayed: start the lab with --sim")
 	}
@@ -45,27 +53,43 @@ func (l *Lab) Replay(ctx context.Context, observe func(Milestone)) error {
 		}
 	})
 	defer l.locked(func() { l.config.Viewed = viewed })
+	before := bookmark{version: -1}
 	return l.rerun(ctx, func() {
-		if !l.config.Rounds || !l.sim.Busy() {
-			observe(l.Milestone())
+		now := l.bookmark()
+		switch {
+		case now.step != before.step: // A lesson's step has begun, and has yet to say or do anything.
+		case now.version != before.version || now.said != before.said:
+			observe(Milestone)
+		case l.config.Rounds && l.sim.Busy():
+			return
+		case !now.changed.Equal(before.changed):
+			observe(RoutesChanged)
+		default:
+			observe(Routine)
 		}
+		before = now
 	})
 }
 
-// Milestone returns the present one.
-func (l *Lab) Milestone() Milestone {
+// bookmark is compared between two moments, to tell what has happened.
+type bookmark struct {
+	step, said, version int
+	changed             time.Time
+}
+
+func (l *Lab) bookmark() bookmark {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	m := Milestone{Chapter: len(l.narration), said: len(l.narration), version: l.version}
-	if l.lesson != nil {
-		_, m.Chapter, _ = l.lessonProgress()
-	}
-	return m
+	_, step, _ := l.lessonProgress()
+	return bookmark{step, len(l.narration), l.version, l.tally.changed}
 }
 
 // Snapshot needs the turn.
 func (l *Lab) Snapshot() Snapshot {
-	s := Snapshot{View: l.Look(-1, -1), Silences: l.silences()}
+	s := Snapshot{View: l.Look(-1, -1), Silences: l.silences(), Chapter: l.bookmark().said}
+	if s.Story.Steps > 0 {
+		s.Chapter = s.Story.Step
+	}
 	if s.Tables == nil {
 		l.locked(func() { s.Tables = l.allTables() })
 	}

@@ -14,7 +14,7 @@ func (l *Lab) story() Story {
 	s.Lesson, s.Step, s.Steps = l.lessonProgress()
 	from := len(l.narration) - 1
 	if s.Step > 0 {
-		from, s.Commands = l.narrationOfStep(s.Step), commandsOf(l.lesson.Steps[s.Step-1])
+		from, s.Commands = min(from, l.narrationOfStep(s.Step)), commandsOf(l.lesson.Steps[s.Step-1])
 	}
 	s.Narration = append(s.Narration, l.narration[max(0, from):]...)
 	return s

@@ -41,6 +41,21 @@ type Sheet struct {
 	Rows   [][]string `json:"rows"`
 	// Empty stands in for a table without rows.
 	Empty string `json:"empty"`
+	// Steps has Dijkstra's rows again, for the drawing.
+	Steps []DijkstraStep `json:"steps,omitempty"`
+}
+
+// DijkstraStep settles one router, and has the best ways so far to those that are not settled.
+type DijkstraStep struct {
+	Settled   int        `json:"settled"`
+	Tentative []Estimate `json:"tentative"`
+}
+
+// Estimate is a way to a router, whose last link comes from Previous.
+type Estimate struct {
+	Router   int    `json:"router"`
+	Previous int    `json:"previous"`
+	Cost     string `json:"cost"`
 }
 
 // Silence is a router's wait for a neighbor that can no longer reach it.

@@ -1,6 +1,7 @@
 package page
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -50,50 +51,63 @@ type routerMoment struct {
 	Why       []int `json:"why"`
 }
 
-// record replays the run. While that is too large, it replays it again and keeps fewer
-// moments. It needs the lab's turn.
+// sieve says which moments a recording keeps: all milestones, and every stride-th of the
+// others that are of the least interest or more.
+type sieve struct {
+	least  lab.Interest
+	stride int
+}
+
+// record replays the run. While that is too large, it replays it again through a coarser
+// sieve. It needs the lab's turn.
 func (p *Page) record(ctx context.Context) (*recording, error) {
-	for stride := 1; ; {
-		r := &recording{Opened: map[int]int{}, indexes: map[string]int{}}
-		var previous lab.Milestone
-		var seen, fitted int
-		err := p.lab.Replay(ctx, func(milestone lab.Milestone) {
-			wanted := milestone != previous || seen%stride == 0
-			previous = milestone
-			seen++
-			if r.isFull() || ctx.Err() != nil {
-				return
-			}
-			fitted = seen
-			if wanted {
-				r.add(p)
-			}
-		})
-		if err == nil {
-			err = ctx.Err()
-		}
-		if err != nil {
+	for s := (sieve{lab.Routine, 1}); ; {
+		r, seen, fitted, err := p.recordThrough(ctx, s)
+		switch {
+		case err != nil:
 			return nil, err
+		case fitted < seen && s.least == lab.Routine:
+			s.least = lab.RoutesChanged
+		case fitted < seen && s.stride < seen:
+			s.stride *= 1 + seen/fitted
+		default:
+			r.add(p) // However it was thinned, it ends with the present.
+			r.Note = omissions(s, fitted < seen, r.Moments)
+			return r, nil
 		}
-		if fitted < seen && stride < seen {
-			stride *= 1 + (seen+fitted-1)/fitted
-			continue
-		}
-		r.add(p) // However it was thinned, it ends with the present.
-		r.Note = omissions(stride > 1, fitted < seen, len(r.Moments), r.Moments[0].Routers[0].Why == nil)
-		return r, nil
 	}
 }
 
-func omissions(thinned, cut bool, kept int, unexplained bool) string {
+// recordThrough also counts the moments of interest, and those that came before the recording was full.
+func (p *Page) recordThrough(ctx context.Context, s sieve) (r *recording, seen, fitted int, err error) {
+	r = &recording{Opened: map[int]int{}, indexes: map[string]int{}}
+	err = p.lab.Replay(ctx, func(interest lab.Interest) {
+		if interest < s.least {
+			return
+		}
+		seen++
+		if r.isFull() || ctx.Err() != nil {
+			return
+		}
+		fitted = seen
+		if interest == lab.Milestone || seen%s.stride == 0 {
+			r.add(p)
+		}
+	})
+	return r, seen, fitted, cmp.Or(err, ctx.Err())
+}
+
+func omissions(s sieve, cut bool, kept []moment) string {
 	var notes []string
 	switch {
 	case cut:
-		notes = append(notes, fmt.Sprintf("The run is too long, and is cut: it jumps to its end after %s.", display.Count(kept-1, "moment")))
-	case thinned:
-		notes = append(notes, "The run is long, and is thinned: it has each change to the network, but only some of the moments between.")
+		notes = append(notes, fmt.Sprintf("The run is too long, and is cut: it jumps to its end after %s.", display.Count(len(kept)-1, "moment")))
+	case s.stride > 1:
+		notes = append(notes, fmt.Sprintf("The run is long, and is thinned to 1 in %d of the moments in which a route changed.", s.stride))
+	case s.least > lab.Routine:
+		notes = append(notes, "The run is long, and is thinned to the moments in which a route changed.")
 	}
-	if unexplained {
+	if kept[len(kept)-1].Routers[0].Why == nil {
 		notes = append(notes, "The network is large, so routes are not explained.")
 	}
 	return strings.Join(notes, " ")
@@ -115,7 +129,7 @@ func (r *recording) store(part json.RawMessage) int {
 func (r *recording) add(p *Page) {
 	s := p.lab.Snapshot()
 	s.Story.CanGoBack = false // The recording has its own way back.
-	m := moment{View: map[string]int{}, Changes: []int{}, Chapter: p.lab.Milestone().Chapter}
+	m := moment{View: map[string]int{}, Changes: []int{}, Chapter: s.Chapter}
 	parts := p.frameOf(s.View)
 	parts["silences"] = marshal(s.Silences)
 	status := parts["status"]

@@ -9,7 +9,7 @@ const captions = {
   Routes: "Click a route to see why it was chosen.",
   Distances: "Its own costs, and below them what each neighbor last told it.",
   Database: "The advertisements that it has stored: each router's links, with their weights.",
-  Dijkstra: "Each step settles the nearest router. A cell has the cost so far, and the router before.",
+  Dijkstra: "Each step settles the nearest router. A cell has the cost so far, and the router before. Click a step to see it drawn.",
 };
 
 /**
@@ -54,7 +54,7 @@ export function showRouter(view, choice) {
   const open = tabs.includes(choice.tab) ? choice.tab : "Routes";
   fill(part("tabs"), tabs.map((tab) => set(html("button", "", tab), { "data-tab": tab, "aria-pressed": `${tab === open}` })));
   const sheet = view.sheets?.find(({ title }) => title === open);
-  const content = sheet ? sheetTable(sheet) : open === "Routes" ? routesTable(view, choice) : neighborsTable(view);
+  const content = sheet ? sheetTable(sheet, choice) : open === "Routes" ? routesTable(view, choice) : neighborsTable(view);
   fill(part("sheet"), [html("p", "caption", captions[open] ?? ""), content]);
 }
 

@@ -5,7 +5,7 @@ import { keyOf } from "./curve.js";
 import { nameOf, present } from "./words.js";
 
 /** @type {Readonly<Choice>} */
-export const nothing = { router: -1, destination: -1, asked: -1, link: "", tab: "" };
+export const nothing = { router: -1, destination: -1, asked: -1, link: "", tab: "", step: -1 };
 
 const routers = /** @type {const} */ (["router", "destination", "asked"]);
 
@@ -13,7 +13,7 @@ const routers = /** @type {const} */ (["router", "destination", "asked"]);
 export function recall() {
   const saved = new URLSearchParams(location.hash.slice(1));
   const choice = { ...nothing, link: saved.get("link") ?? "", tab: saved.get("tab") ?? "" };
-  for (const name of routers) if (/^\d+$/.test(saved.get(name) ?? "")) choice[name] = Number(saved.get(name));
+  for (const name of /** @type {const} */ ([...routers, "step"])) if (/^\d+$/.test(saved.get(name) ?? "")) choice[name] = Number(saved.get(name));
   return choice;
 }
 
@@ -48,7 +48,7 @@ const tabs = { routes: "Routes", neighbors: "Neighbors", matrix: "Distances", ls
 export function taught(view) {
   const indexOf = (/** @type {string | undefined} */ name) => present(view).find((i) => nameOf(view, i) === name) ?? -1;
   /** @type {Partial<Choice>} */
-  const change = { router: -1, asked: -1, link: "" };
+  const change = { router: -1, asked: -1, link: "", step: -1 };
   for (const words of view.story.commands ?? []) {
     const [name, command, argument] = words[0] === "at" ? words.slice(1) : [words[1], words[0]];
     const router = indexOf(name);

@@ -62,6 +62,7 @@ export class Datagrams {
       const known = this.#bundles.get(id);
       if (known && known.datagrams.length !== list.length) known.mark.remove();
       const mark = known?.mark.isConnected ? known.mark : this.#mark(list);
+      mark.classList.toggle("lost", Boolean(lost));
       this.#bundles.set(id, { datagrams: list, shown: known?.shown ?? 0, goal: lost ? 0.25 + progress / 5 : progress, gone: false, mark });
     }
     if (!this.#request) this.#animate(performance.now());
@@ -79,9 +80,7 @@ export class Datagrams {
   /** @param {Datagram[]} list */
   #mark(list) {
     const kind = [...kinds.keys()].find((kind) => list.some((datagram) => datagram.kind === kind)) ?? "";
-    const mark = set(emblem(kind, list.length), { "data-datagram": list[0].id });
-    mark.classList.toggle("lost", Boolean(list[0].lost));
-    return shape("datagrams").appendChild(mark);
+    return shape("datagrams").appendChild(set(emblem(kind, list.length), { "data-datagram": list[0].id }));
   }
 
   /** @param {number} before */

@@ -1,7 +1,9 @@
-/** @import {Choice, Label, Shape, View} from "./types.js" */
+/** @import {Choice, Label, Scene, Shape, View} from "./types.js" */
+/** @import {Overlay} from "./overlay.js" */
 import { along, keyOf, outline, pathBetween, spanOf } from "./curve.js";
 import { classes, fill, set, shape, svg } from "./dom.js";
-import { hasBegun, nameOf } from "./words.js";
+import { overlayOf } from "./overlay.js";
+import { nameOf } from "./words.js";
 
 const marks = { killed: "×", outside: "?", loop: "↻", wrong: "≠", running: "", removed: "" };
 
@@ -14,10 +16,11 @@ export function drawGraph(view, choice) {
   const { scene, trace } = view;
   for (const [name, size] of Object.entries(scene.sizes)) shape("graph").style.setProperty(`--${name}`, `${size}px`);
   drawLinks(view, choice);
-  drawArrows(view);
+  const overlay = overlayOf(view, choice);
+  drawArrows(scene, overlay);
   const hops = (trace.path ?? []).map((router, i, path) => pathBetween(scene, router, path[i + 1]));
   set(shape("traced"), { d: hops.map((path) => (path ? outline(path) : "")).join("") });
-  fill(shape("routers"), scene.routers.flatMap((place, i) => (place && view.network.routers[i] ? [router(view, choice, i, place)] : [])));
+  fill(shape("routers"), scene.routers.flatMap((place, i) => (place && view.network.routers[i] ? [router(view, choice, overlay, i, place)] : [])));
 }
 
 /**
@@ -47,19 +50,19 @@ function drawLinks({ scene, wiring }, choice) {
   fill(shape("weights"), weights);
 }
 
-/** @param {View} view */
-function drawArrows({ scene, toward }) {
+/**
+ * @param {Scene} scene
+ * @param {Overlay} overlay
+ */
+function drawArrows(scene, { arrows }) {
   const layers = { right: ["", ""], wrong: ["", ""], looping: ["", ""] };
-  toward?.entries.forEach(({ via, should, looping }, i) => {
-    for (const hop of via ?? []) {
-      const path = pathBetween(scene, i, hop);
-      if (!path) continue;
-      const { shaft, head } = hop === path.b ? path.toB : path.toA;
-      const layer = layers[looping?.includes(hop) ? "looping" : should ? "wrong" : "right"];
-      layer[0] += shaft;
-      layer[1] += head;
-    }
-  });
+  for (const { from, to, kind } of arrows) {
+    const path = pathBetween(scene, from, to);
+    if (!path) continue;
+    const { shaft, head } = to === path.b ? path.toB : path.toA;
+    layers[kind][0] += shaft;
+    layers[kind][1] += head;
+  }
   for (const [id, data] of Object.entries(layers)) {
     for (const [i, d] of data.entries()) set(shape(id).children[i], { d });
   }
@@ -100,20 +103,20 @@ function badge({ x, y, halfWidth, halfHeight, inside, note }, sign) {
 /**
  * @param {View} view
  * @param {Choice} choice
+ * @param {Overlay} overlay
  * @param {number} i
  * @param {Shape} place
  */
-function router(view, choice, i, place) {
-  const entry = view.toward?.entries[i];
-  const wrong = hasBegun(view) && (entry ? entry.should : view.status.wrong[i]);
-  const state = entry?.looping ? "loop" : wrong ? "wrong" : view.wiring.states[i];
-  const roles = classes({ chosen: i === choice.router || i === choice.asked, destination: i === choice.destination, beside: !place.inside });
-  const title = `${nameOf(view, i)}: ${entry?.should ? `should have ${entry.should}` : state}`;
-  const group = svg("g", `router ${state} ${roles}`, svg("title", "", title), capsule(place, "halo", 6), capsule(place, "disc", 0), text(place.name, "name"));
-  if (entry && i !== view.toward?.router && view.wiring.states[i] !== "killed") {
-    const note = { ...place.note, text: entry.cost ?? "∞" };
-    if (entry.was) group.append(marker(note, view.scene.sizes.note));
-    group.append(text(note, entry.was ? "note changed" : "note"));
+function router(view, choice, overlay, i, place) {
+  const { cost, changed, filled, fault, hint } = overlay.routers[i] ?? {};
+  const state = fault ?? view.wiring.states[i];
+  const roles = classes({ chosen: i === choice.router || i === choice.asked, filled, beside: !place.inside });
+  const title = svg("title", "", `${nameOf(view, i)}: ${hint ?? state}`);
+  const group = svg("g", `router ${state} ${roles}`, title, capsule(place, "halo", 6), capsule(place, "disc", 0), text(place.name, "name"));
+  if (cost) {
+    const note = { ...place.note, text: cost };
+    if (changed) group.append(marker(note, view.scene.sizes.note));
+    group.append(text(note, changed ? "note changed" : "note"));
   }
   if (marks[state]) group.append(...badge(place, marks[state]));
   return set(group, { "data-router": i });

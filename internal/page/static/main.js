@@ -32,7 +32,7 @@ const painters = [
   [showVerdict, ["status", "story"]],
   [showStory, ["status", "story", "silences"]],
   [showTimeline, ["status", "story"]],
-  [showLegend, ["datagrams", "toward", "wiring", "silences", "faults"]],
+  [showLegend, ["datagrams", "toward", "wiring", "silences", "faults", "choice"]],
   [showMenus, ["wiring", "choice"]],
   [showLink, ["wiring", "choice"]],
   [showRouter, ["wiring", "table", "neighbors", "sheets", "trace", "choice"]],
@@ -40,7 +40,7 @@ const painters = [
   [showWhy, ["why", "choice"]],
   [showChanges, ["changes"]],
   [({ scene }) => viewport.show(scene), ["scene"]],
-  [drawGraph, ["scene", "wiring", "toward", "trace", "faults", "choice"]],
+  [drawGraph, ["scene", "wiring", "toward", "trace", "sheets", "faults", "choice"]],
   [drawCountdowns, ["scene", "silences", "status"]],
   [(view) => datagrams.show(view.datagrams, view.scene), ["scene", "datagrams"]],
 ];
@@ -126,8 +126,9 @@ function chooseNothing() {
  */
 function clickDrawing(target, place) {
   const { router, link, datagram } = target?.dataset ?? {};
-  if (builder.click(Number(router ?? -1), place)) return;
-  if (datagram) open(Number(datagram));
+  const builds = builder.click(Number(router ?? -1), place);
+  if (builds) viewport.hold();
+  else if (datagram) open(Number(datagram));
   else if (router) chooseRouter(Number(router));
   else if (link) chooseLink(link);
   else chooseNothing();
@@ -135,15 +136,16 @@ function clickDrawing(target, place) {
 
 /** @param {MouseEvent} event */
 function clickTable({ target }) {
-  const cell = target instanceof Element ? target.closest("[data-route], [data-from], [data-to], [data-tab], [data-close]") : null;
-  const { route, from, to, tab, close } = cell instanceof HTMLElement ? cell.dataset : /** @type {DOMStringMap} */ ({});
+  const cell = target instanceof Element ? target.closest("[data-route], [data-from], [data-to], [data-tab], [data-step], [data-close]") : null;
+  const { route, from, to, tab, step, close } = cell instanceof HTMLElement ? cell.dataset : /** @type {DOMStringMap} */ ({});
   if (route) {
     const [asked, destination] = route.split("-").map(Number);
-    choose({ asked, destination });
+    choose({ asked, destination, step: -1 });
     reveal(asked === choice.router ? "router-why" : "tables-why");
   } else if (from) chooseRouter(Number(from));
-  else if (to) choose({ destination: Number(to) === choice.destination ? -1 : Number(to), asked: -1 });
-  else if (tab) choose({ tab });
+  else if (to) choose({ destination: Number(to) === choice.destination ? -1 : Number(to), asked: -1, step: -1 });
+  else if (tab) choose({ tab, step: -1 });
+  else if (step) choose({ step: Number(step) === choice.step ? -1 : Number(step) });
   else if (close) choose({ asked: -1 });
 }
 
@@ -165,9 +167,9 @@ const isCut = () => view.wiring.links.some((link) => keyOf(link) === choice.link
 document.onkeydown = pressKey;
 for (const id of ["router-card", "tables-card"]) part(id).onclick = clickTable;
 menu("router").onchange = () => choose({ router: Number(menu("router").value), asked: -1 });
-menu("destination").onchange = () => choose({ destination: Number(menu("destination").value), asked: -1 });
+menu("destination").onchange = () => choose({ destination: Number(menu("destination").value), asked: -1, step: -1 });
 menu("link").onchange = () => choose({ link: menu("link").value });
-part("aim").onclick = () => choose({ destination: choice.router, asked: -1 });
+part("aim").onclick = () => choose({ destination: choice.router, asked: -1, step: -1 });
 part("close-router").onclick = () => chooseRouter(-1);
 part("close-link").onclick = () => chooseLink("");
 part("close-opened").onclick = () => open(-1);

@@ -1,6 +1,7 @@
-/** @import {View} from "./types.js" */
+/** @import {Choice, View} from "./types.js" */
 import { emblem, kinds } from "./datagrams.js";
 import { button, fill, html, menu, part, set, svg } from "./dom.js";
+import { overlayOf } from "./overlay.js";
 import { count, duration, hasBegun, nameOf, present } from "./words.js";
 
 const isRecorded = () => document.body.classList.contains("recorded");
@@ -51,7 +52,7 @@ function advice(view) {
 /** @param {View} view */
 export function showStory(view) {
   const { narration, step, steps } = view.story;
-  const opening = steps > 0 ? "Press Next to begin." : advice(view);
+  const opening = steps > 0 && step === 0 ? "Press Next to begin." : advice(view);
   set(part("story"), { class: narration.length > 0 || steps > 0 ? "told" : "" });
   set(part("narration"), {}, narration.length > 0 ? narration.join("\n") : opening);
   set(part("chapter"), {}, step > 0 ? `${step} of ${steps}` : "");
@@ -84,9 +85,12 @@ export function showTimeline({ network, status, story }) {
 /** The kinds stay in the legend once seen, so that it does not flicker. */
 const seen = new Set();
 
-/** @param {View} view */
-export function showLegend(view) {
-  const { datagrams, toward, wiring, silences } = view;
+/**
+ * @param {View} view
+ * @param {Choice} choice
+ */
+export function showLegend(view, choice) {
+  const { datagrams, wiring, silences } = view;
   for (const { kind } of datagrams) seen.add(kind);
   const entries = [...kinds].filter(([kind]) => seen.has(kind)).map(([kind, [, name]]) => {
     return html("span", "", set(svg("svg", "", emblem(kind)), { viewBox: "-1.1 -1 2.8 2" }), name);
@@ -94,13 +98,12 @@ export function showLegend(view) {
   if (entries.length > 0) entries.push(html("span", "", "(click one to open it)"));
   /** @type {[unknown, string, string][]} */
   const signs = [
-    [toward, "right", `→ next hop and cost to ${nameOf(view, toward?.router ?? -1)}`],
-    [hasBegun(view) && wrongRoutes(view), "wrong", "≠ not the shortest way"],
-    [toward?.entries.some((entry) => entry.looping), "loop", "↻ loop"],
     [datagrams.some((datagram) => datagram.lost), "loop", "red: lost"],
-    [silences?.length, "wrong", "◔ seconds until it gives up"],
+    [silences?.length, "wrong", "◔ countdown"],
     [wiring.states.includes("killed"), "", "× killed"],
     [wiring.states.includes("outside"), "", "? someone else's router"],
   ];
-  fill(part("legend"), [...entries, ...signs.filter(([shown]) => shown).map(([, className, text]) => html("span", className, text))]);
+  for (const [className, text] of overlayOf(view, choice).legend) entries.push(html("span", className, text));
+  for (const [shown, className, text] of signs) if (shown) entries.push(html("span", className, text));
+  fill(part("legend"), entries);
 }

@@ -18,10 +18,19 @@ export function table(className, header, rows) {
  */
 export const row = (className, [name, ...cells]) => html("tr", className, html("th", "", name), ...cells.map((cell) => html("td", "", cell)));
 
-/** @param {Sheet} sheet */
-export function sheetTable({ header, rows, empty }) {
+/**
+ * @param {Sheet} sheet
+ * @param {Choice} choice
+ */
+export function sheetTable({ header, rows, empty, steps }, choice) {
   if (!rows) return html("p", "caption", empty);
-  return table(header.length > 6 ? "grid dense" : "grid", header, rows.map((cells) => row("", cells)));
+  const lines = rows.map((cells, i) => {
+    if (!steps) return row("", cells);
+    const line = set(row(classes({ asked: i === choice.step }), cells), { "data-step": i });
+    line.firstElementChild?.replaceChildren(html("button", "", cells[0]));
+    return line;
+  });
+  return table(header.length > 7 ? "grid dense" : "grid", header, lines);
 }
 
 /**

@@ -11,7 +11,8 @@
 /** @typedef {Flight & {kind: string, lost?: boolean}} Datagram */
 /** @typedef {{kind: string, summary: string, lines: string[]}} Opened */
 /** @typedef {{router: number, neighbor: number, since: number, until: number}} Silence */
-/** @typedef {{title: string, header: string[], rows: string[][] | null, empty: string}} Sheet */
+/** @typedef {{settled: number, tentative: {router: number, previous: number, cost: string}[]}} DijkstraStep */
+/** @typedef {{title: string, header: string[], rows: string[][] | null, empty: string, steps?: DijkstraStep[]}} Sheet */
 /** @typedef {{narration: string[], lesson: string, commands: string[][] | null, step: number, steps: number, rounds: boolean, round: number, canGoBack: boolean}} Story */
 
 /** @typedef {Point & {text?: string, anchor: string, crowded?: boolean}} Label */
@@ -49,8 +50,8 @@
  */
 
 /**
- * What the viewer has chosen, with -1 and "" for none.
- * @typedef {{router: number, destination: number, asked: number, link: string, tab: string}} Choice
+ * What the viewer has chosen, with -1 and "" for none. The step is a row of Dijkstra's table.
+ * @typedef {{router: number, destination: number, asked: number, link: string, tab: string, step: number}} Choice
  */
 
 /**

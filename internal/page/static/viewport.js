@@ -44,6 +44,11 @@ export class Viewport {
     if (this.#untouched) this.fit();
   }
 
+  /** Keeps what is on the screen where it is, even if the scene grows. */
+  hold() {
+    this.#untouched = false;
+  }
+
   fit() {
     if (!this.#scene) return;
     const { box, sizes } = this.#scene;
@@ -115,7 +120,7 @@ export class Viewport {
       if (event.pointerId !== down.pointerId || (last === down && Math.hypot(dx, dy) < clickSlack)) return;
       last = event;
       if (!origin || !this.#dragged) return this.#pan(dx, dy);
-      this.#untouched = false;
+      this.hold();
       this.#dragged(router, { x: origin.x + (event.clientX - down.clientX) / this.#scale, y: origin.y + (event.clientY - down.clientY) / this.#scale });
     };
     this.#graph.onlostpointercapture = () => {
