@@ -104,6 +104,30 @@ func (b *browser) click(selector string) {
 	b.do(chromedp.MouseClickXY(b.middle(selector)))
 }
 
+// is compares the value of a JavaScript expression.
+func (b *browser) is(expression, want string) {
+	b.t.Helper()
+	got := func() string { return b.eval("`${" + expression + "}`") }
+	if !(node.SystemClock{}).Wait(b.ctx, Patience, func() bool { return got() == want }) {
+		b.t.Fatalf("%s\n got: %s\nwant: %s", expression, got(), want)
+	}
+}
+
+// lists compares the texts of all that a selector finds, with | between them.
+func (b *browser) lists(selector, want string) {
+	b.t.Helper()
+	b.is(fmt.Sprintf(`[...document.querySelectorAll(%q)].map((e) => e.textContent).join("|")`, selector), want)
+}
+
+// openDatagram clicks one until its card opens, since it may still be moving.
+func (b *browser) openDatagram(selector string) {
+	b.t.Helper()
+	Eventually(b.t, "an open datagram", func() bool {
+		b.click(selector)
+		return b.eval(`new Promise((done) => setTimeout(() => done(String(document.querySelector("#opened").hidden)), 100))`) == "false"
+	})
+}
+
 // pick types into a menu.
 func (b *browser) pick(id, keys string) {
 	b.t.Helper()

@@ -2,10 +2,13 @@ package lab
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"udprip/internal/fabric"
+	"udprip/internal/hopcount"
 	. "udprip/internal/testkit"
 )
 
@@ -59,6 +62,77 @@ func TestAPageTheShellAndPlayRunBesideEachOther(t *testing.T) {
 		b.run("settle")
 		got := b.Look(0, -1).Table.Entries[1]
 		Equal(t, got, Entry{Cost: "5", Via: []int32{5}, Was: got.Was}) // What it was depends on who ran first.
+		b.Close()
+	}
+}
+
+func TestACountdownEndsWhenTheRouterGivesUp(t *testing.T) {
+	for _, protocol := range []Protocol{Vector{}, Vector{Plain: true}, LinkState{}, HopCount{hopcount.RIPv2}, HopCount{hopcount.Measured}} {
+		b := open(t, "line:2", Config{Protocol: protocol, Sim: &fabric.Fault{}, Viewed: true})
+		look := func() (View, []Silence) { return b.Look(0, -1), b.silences() }
+		t.Log(protocol)
+		b.settled()
+		_, silences := look()
+		Equal(t, len(silences), 0)
+		b.run("kill r2")
+		b.run("sleep 0.01") // What r2 had sent still arrives.
+		v, silences := look()
+		Equal(t, len(silences), 1)
+		b.run("sleep %f", silences[0].Until-v.Status.Time-0.05) // The page shows tenths of a second.
+		v, _ = look()
+		Equal(t, v.Table.Entries[1].Cost, "1")
+		b.run("sleep 0.1")
+		v, silences = look()
+		Equal(t, v.Table.Entries[1].Cost, "")
+		Equal(t, len(silences), 0)
+		b.Close()
+	}
+}
+
+func TestARoundsDatagramsStayOnShowUntilTheNetworkChanges(t *testing.T) {
+	b := open(t, "line:3", Config{Protocol: Vector{Plain: true}, Sim: &fabric.Fault{}, Rounds: true, Viewed: true})
+	defer b.Close()
+	b.run("round 2")
+	v := b.Look(-1, -1)
+	Equal(t, len(v.Flights), 0)
+	Equal(t, len(v.Datagrams), 4)
+	for _, d := range v.Datagrams {
+		opened, kept := b.Open(d.ID)
+		Equal(t, kept && d.Progress == 1 && d.Kind == "update" && opened.Kind == d.Kind, true)
+	}
+	b.run("new Z")
+	Equal(t, len(b.Look(-1, -1).Datagrams), 0)
+}
+
+func TestALostDatagramIsShownButIsNoFlight(t *testing.T) {
+	b := open(t, "line:2", Config{Protocol: Vector{}, Sim: &fabric.Fault{}, Viewed: true})
+	defer b.Close()
+	b.settled()
+	b.run("link r1 r2 --one-way")
+	b.run("step") // The periodic updates leave.
+	v := b.Look(-1, -1)
+	Equal(t, len(v.Datagrams), 2)
+	for _, d := range v.Datagrams {
+		Equal(t, d.Lost, d.From == 1)
+		Equal(t, slices.Contains(v.Flights, d.Flight), !d.Lost)
+	}
+}
+
+func TestOldDatagramsAreLetGo(t *testing.T) {
+	for _, size := range []int{1, 60_000} {
+		b := open(t, "line:2", Config{Protocol: Vector{}, Sim: &fabric.Fault{}, Viewed: true})
+		d := fabric.Datagram{To: 1, Data: make([]byte, size), Delay: time.Second}
+		for range min(3*journalSize, 3*mostHeld/size) {
+			b.datagramSent(&d)
+		}
+		held := 0
+		for _, f := range b.journal.flights {
+			held += len(f.data)
+		}
+		Equal(t, held, min(journalSize, mostHeld/size)*size)
+		_, firstKept := b.Open(1)
+		_, lastKept := b.Open(b.journal.flown)
+		Equal(t, []bool{firstKept, lastKept}, []bool{false, true})
 		b.Close()
 	}
 }

@@ -58,9 +58,25 @@ func (p *Page) drawn(wiring lab.Wiring) (network, scene json.RawMessage) {
 		at.sceneJSON = marshal(struct {
 			Scene
 			Edition int `json:"edition"`
-		}{NewScene(placed.Routers[:len(wiring.States)], wiring), at.edition})
+		}{sceneWithRoomForCosts(placed.Routers[:len(wiring.States)], wiring), at.edition})
 	}
 	return at.networkJSON, at.sceneJSON
+}
+
+// sceneWithRoomForCosts keeps more than the usual room beside the routers if weights are
+// long, since costs will be too.
+func sceneWithRoomForCosts(routers []Router, wiring lab.Wiring) Scene {
+	const usual = "000"
+	widest := usual
+	for _, link := range wiring.Links {
+		if len(link.Weight) > len(widest) {
+			widest = link.Weight
+		}
+	}
+	if widest == usual {
+		return NewScene(routers, wiring)
+	}
+	return sceneWithNotes(routers, wiring, slices.Repeat([]string{widest}, len(routers)))
 }
 
 func (p *Page) move(wiring lab.Wiring, to Router) error {

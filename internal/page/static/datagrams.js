@@ -2,17 +2,20 @@
 import { along, pathBetween, spanOf } from "./curve.js";
 import { set, shape, svg } from "./dom.js";
 
-/** The letter and the name of each kind. Of several that travel together, the first in this list is shown. */
+/**
+ * The sign and the name of each kind; a letter would be taken for a router.
+ * Of several that travel together, the first in this list is shown.
+ */
 export const kinds = new Map([
-  ["data", ["D", "data"]],
-  ["trace", ["T", "trace"]],
-  ["lsa", ["L", "advertisement"]],
-  ["update", ["U", "update"]],
-  ["request", ["R", "request"]],
-  ["ack", ["A", "acknowledgment"]],
-  ["hello", ["H", "hello"]],
-  ["probe", ["P", "probe"]],
-  ["other", ["?", "unreadable"]],
+  ["data", ["■", "data"]],
+  ["trace", ["◎", "trace"]],
+  ["lsa", ["≡", "advertisement"]],
+  ["update", ["≡", "update"]],
+  ["request", ["?", "request"]],
+  ["ack", ["✓", "acknowledgment"]],
+  ["hello", ["•", "hello"]],
+  ["probe", ["◦", "probe"]],
+  ["other", ["!", "unreadable"]],
   ["", ["", "datagram"]],
 ]);
 
@@ -27,8 +30,8 @@ const crossing = glide > 1 ? 800 : 1;
  * @param {number} count
  */
 export function emblem(kind, count = 1) {
-  const letter = set(svg("text", "", `${kinds.get(kind)?.[0] ?? ""}${count > 1 ? "+" : ""}`), { transform: `scale(${count > 1 ? 0.08 : 0.105})` });
-  return svg("g", `datagram ${kind}`, set(svg("path", ""), { d: "M-1-.9H.55L1.55 0 .55.9H-1z" }), letter);
+  const sign = set(svg("text", "", `${kinds.get(kind)?.[0] ?? ""}${count > 1 ? "+" : ""}`), { transform: `scale(${count > 1 ? 0.08 : 0.105})` });
+  return svg("g", `datagram ${kind}`, set(svg("path", ""), { d: "M-1-.9H.55L1.55 0 .55.9H-1z" }), sign);
 }
 
 /**
@@ -65,6 +68,7 @@ export class Datagrams {
       mark.classList.toggle("lost", Boolean(lost));
       this.#bundles.set(id, { datagrams: list, shown: known?.shown ?? 0, goal: lost ? 0.25 + progress / 5 : progress, gone: false, mark });
     }
+    for (const { mark, gone } of this.#bundles.values()) mark.classList.toggle("gone", gone);
     if (!this.#request) this.#animate(performance.now());
   }
 

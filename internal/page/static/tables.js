@@ -104,7 +104,9 @@ export function showMatrix(view, choice) {
   });
   const longest = Math.max(...routers.map((i) => nameOf(view, i).length));
   const long = longest * routers.length > 30;
-  const size = classes({ medium: routers.length > 5, dense: routers.length > 8 || (long && routers.length > 5), long });
+  // Columns are equally wide while the costs fit, so that nothing moves as they change.
+  const digits = routers.length * Math.max(2, ...view.tables.flat().map(({ cost = "" }) => cost.length));
+  const size = classes({ medium: digits > 10, dense: digits > 18 || (long && routers.length > 5), broad: digits > 28, long });
   fill(part("tables"), [table(size, [html("th", "corner", "from \\ to"), ...routers.map((i) => heading("to", i))], rows)]);
 }
 
