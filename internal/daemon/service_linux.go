@@ -19,7 +19,7 @@ import (
 // gcPercent keeps a large table small, and costs nothing while little changes.
 const gcPercent = 20
 
-// Check refuses interfaces that the host does not have.
+// Check finds what keeps the interfaces from routing, for Run to log.
 func (s *Service) Check() (err error) {
 	s.warnings, err = kernel.Check(s.Interfaces)
 	return err
@@ -38,7 +38,7 @@ func (s *Service) Run(ctx context.Context, sh *shell.Shell, attend Attend) (err 
 	if s.DryRun {
 		dryRun = sh.Announce
 	}
-	table, err := kernel.Open(dryRun, log.warn)
+	table, err := kernel.Open(kernel.Options{}, dryRun, log.warn)
 	if err != nil {
 		return err
 	}
@@ -64,13 +64,14 @@ func (s *Service) Run(ctx context.Context, sh *shell.Shell, attend Attend) (err 
 		}
 	}})
 	running := node.Start(router, carrier)
-	stopWatching, err := table.Watch(s.Interfaces, func(subnets hopcount.Subnets) {
+	stopWatching, err := table.Watch(kernel.Watcher{Subnets: func(subnets hopcount.Subnets) {
+		kernel.MarkRouted(subnets, s.Interfaces)
 		running.Do(func(now time.Time) {
 			log.subnets(router.Subnets(), subnets)
 			socket.SetSubnets(subnets)
 			router.SetSubnets(now, subnets)
 		})
-	})
+	}})
 	if err != nil {
 		return errors.Join(err, running.Kill())
 	}

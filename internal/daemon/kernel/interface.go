@@ -5,6 +5,8 @@ package kernel
 import (
 	"fmt"
 	"net/netip"
+	"path"
+	"slices"
 	"strings"
 
 	"udprip/internal/display"
@@ -12,6 +14,7 @@ import (
 )
 
 // Interface is one to route on. Without an address, it stands for all that it has.
+// Name may be a pattern, such as "wg*".
 type Interface struct {
 	Name string
 	Addr netip.Prefix
@@ -25,4 +28,21 @@ func ParseInterface(word string) (Interface, error) {
 		return Interface{}, fmt.Errorf("%s is not an interface such as eth0 or eth0,10.0.1.1/24; put spaces between interfaces", display.Quote(word))
 	}
 	return Interface{name, prefix}, nil
+}
+
+func (i Interface) hasName(name string) bool {
+	matches, _ := path.Match(i.Name, name) // A bad pattern may still be a name.
+	return matches || i.Name == name
+}
+
+// Covers reports whether the subnet is one that i stands for.
+func (i Interface) Covers(s hopcount.Subnet) bool {
+	return !s.Peer && i.hasName(s.Interface) && (!i.Addr.IsValid() || i.Addr == s.Addr)
+}
+
+// MarkRouted sets Routed on the subnets that one of the interfaces covers.
+func MarkRouted(subnets hopcount.Subnets, wanted []Interface) {
+	for i, s := range subnets {
+		subnets[i].Routed = slices.ContainsFunc(wanted, func(w Interface) bool { return w.Covers(s) })
+	}
 }

@@ -20,11 +20,16 @@ import (
 
 // link is an interface as the kernel has it.
 type link struct {
-	name         string
-	index        int
-	flags        uint32
-	addrs, peers []netip.Prefix
+	name  string
+	index node.Link
+	flags uint32
+	addrs []address
 }
+
+// address has a peer if it was added as `ip address add A peer B`.
+type address struct{ own, peer netip.Prefix }
+
+func (a address) isRoutable() bool { return hopcount.Routable(a.own.Masked()) }
 
 func (l link) hasCarrier() bool { return l.flags&unix.IFF_LOWER_UP != 0 }
 
@@ -48,13 +53,10 @@ func readLinks() (links []link, err error) {
 		links = nil
 		for _, one := range all {
 			a := one.Attrs()
-			l := link{name: a.Name, index: a.Index, flags: a.RawFlags}
+			l := link{name: a.Name, index: node.Link(a.Index), flags: a.RawFlags}
 			for _, addr := range addrs {
-				if own := prefixOf(addr.IPNet); addr.LinkIndex == l.index && hopcount.Routable(own.Masked()) {
-					l.addrs = append(l.addrs, own)
-				}
-				if addr.LinkIndex == l.index && addr.Peer != nil {
-					l.peers = append(l.peers, prefixOf(addr.Peer))
+				if addr.LinkIndex == a.Index {
+					l.addrs = append(l.addrs, address{prefixOf(addr.IPNet), prefixOf(addr.Peer)})
 				}
 			}
 			links = append(links, l)
@@ -73,28 +75,32 @@ func addrOf(ip net.IP) netip.Addr {
 }
 
 func prefixOf(network *net.IPNet) netip.Prefix {
+	if network == nil {
+		return netip.Prefix{}
+	}
 	bits, _ := network.Mask.Size()
 	return netip.PrefixFrom(addrOf(network.IP), bits)
 }
 
-func subnetsOf(links []link, wanted []Interface) (subnets hopcount.Subnets) {
+func subnetsOf(links []link) (subnets hopcount.Subnets) {
 	for _, l := range links {
 		if !l.isUsable() {
 			continue
 		}
-		for _, addr := range l.addrs {
-			routed := slices.Contains(wanted, Interface{Name: l.name}) || slices.Contains(wanted, Interface{l.name, addr})
-			subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: node.Link(l.index), Addr: addr, Routed: routed})
-		}
-		for _, addr := range l.peers {
-			subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: node.Link(l.index), Addr: addr, Peer: true})
+		for _, a := range l.addrs {
+			if a.isRoutable() {
+				subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: l.index, Addr: a.own})
+			}
+			if a.peer.IsValid() {
+				subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: l.index, Addr: a.peer, Peer: true})
+			}
 		}
 	}
 	return subnets
 }
 
-// Check refuses interfaces that the host does not have, and warns of those that
-// cannot route yet.
+// Check returns a line for the log for each thing that keeps an interface from
+// routing now. It fails only if the kernel cannot be asked.
 func Check(wanted []Interface) (warnings []string, err error) {
 	links, err := readLinks()
 	if err != nil {
@@ -102,26 +108,52 @@ func Check(wanted []Interface) (warnings []string, err error) {
 	}
 	var names, closed []string
 	for _, l := range links {
-		names = append(names, l.name)
+		names = append(names, display.Escape(l.name))
 	}
 	for _, w := range wanted {
-		i := slices.Index(names, w.Name)
-		switch {
-		case i < 0:
-			return nil, fmt.Errorf("there is no interface %s; this host has %s", display.Quote(w.Name), strings.Join(names, ", "))
-		case w.Addr.IsValid() && !slices.Contains(links[i].addrs, w.Addr):
-			return nil, fmt.Errorf("%s does not have the address %s, but %v: name the interface alone, or run `ip address add %[2]s dev %[1]s`", w.Name, w.Addr, links[i].addrs)
-		case len(links[i].addrs) == 0:
-			warnings = append(warnings, fmt.Sprintf("%s has no IPv4 address yet, or only loopback and link-local ones; give it one with `ip address add`", w.Name))
-		case !links[i].hasCarrier():
-			warnings = append(warnings, fmt.Sprintf("%s is down; check its cable, or run `ip link set %[1]s up`", w.Name))
+		present := false
+		for _, l := range links {
+			if !w.hasName(l.name) {
+				continue
+			}
+			present = true
+			if obstacle := l.obstacle(w.Addr); obstacle != "" && !slices.Contains(warnings, obstacle) {
+				warnings = append(warnings, obstacle)
+			}
+			if !l.forwards() && !slices.Contains(closed, l.name) {
+				closed = append(closed, l.name)
+			}
 		}
-		if setting, _ := os.ReadFile("/proc/sys/net/ipv4/conf/" + w.Name + "/forwarding"); string(setting) == "0\n" {
-			closed = append(closed, w.Name)
+		if !present {
+			warnings = append(warnings, fmt.Sprintf("waiting for interface %s; this host has %s", display.Quote(w.Name), strings.Join(names, ", ")))
 		}
 	}
 	if len(closed) > 0 {
 		warnings = append(warnings, fmt.Sprintf("forwarding is off on %s, so traffic will not pass this host; run `sysctl -w net.ipv4.ip_forward=1`", strings.Join(closed, ", ")))
 	}
 	return warnings, nil
+}
+
+// obstacle says why the link cannot route, if so. The wanted address is optional.
+func (l link) obstacle(wanted netip.Prefix) string {
+	var usable []netip.Prefix
+	for _, a := range l.addrs {
+		if a.isRoutable() {
+			usable = append(usable, a.own)
+		}
+	}
+	switch {
+	case wanted.IsValid() && !slices.Contains(usable, wanted):
+		return fmt.Sprintf("waiting for the address %s on %s, which has %v; name the interface alone, or run `ip address add %[1]s dev %[2]s`", wanted, l.name, usable)
+	case len(usable) == 0:
+		return fmt.Sprintf("%s has no IPv4 address yet, or only loopback and link-local ones; give it one with `ip address add`", l.name)
+	case !l.hasCarrier():
+		return fmt.Sprintf("%s is down; check its cable, or run `ip link set %[1]s up`", l.name)
+	}
+	return ""
+}
+
+func (l link) forwards() bool {
+	setting, _ := os.ReadFile("/proc/sys/net/ipv4/conf/" + l.name + "/forwarding")
+	return string(setting) != "0\n"
 }

@@ -15,17 +15,18 @@ import (
 
 func TestWatchFollowsAddressesAndCarriers(t *testing.T) {
 	inNamespace(t, func() {
-		k, err := Open(nil, func(err error) { t.Error(err) })
+		k, err := Open(Options{}, nil, func(err error) { t.Error(err) })
 		Must(t, err)
 		var latest atomic.Value
-		stop, err := k.Watch([]Interface{{Name: "a"}, {"b", netip.MustParsePrefix("10.0.2.1/24")}}, func(subnets hopcount.Subnets) {
+		stop, err := k.Watch(Watcher{Subnets: func(subnets hopcount.Subnets) {
+			MarkRouted(subnets, []Interface{{Name: "a"}, {"b", netip.MustParsePrefix("10.0.2.1/24")}})
 			var all []string
 			for _, s := range subnets {
 				all = append(all, fmt.Sprint(s.Interface, " ", s.Addr, " ", s.Routed))
 			}
 			slices.Sort(all)
 			latest.Store(strings.Join(all, ", "))
-		})
+		}})
 		Must(t, err)
 		defer stop()
 		Equal(t, latest.Load(), "a 10.0.1.1/24 true, b 10.0.2.1/24 true")
@@ -43,11 +44,6 @@ func TestWatchFollowsAddressesAndCarriers(t *testing.T) {
 
 func TestCheckSaysWhatKeepsAnInterfaceFromRouting(t *testing.T) {
 	inNamespace(t, func() {
-		_, err := Check([]Interface{{Name: "c"}})
-		Fails(t, err, `there is no interface "c"`, "far-a")
-		_, err = Check([]Interface{{"a", netip.MustParsePrefix("10.0.2.1/24")}})
-		Fails(t, err, "a does not have the address 10.0.2.1/24")
-
 		forward := func(setting string) {
 			Must(t, os.WriteFile("/proc/sys/net/ipv4/conf/a/forwarding", []byte(setting), 0))
 		}
@@ -61,5 +57,10 @@ func TestCheckSaysWhatKeepsAnInterfaceFromRouting(t *testing.T) {
 		warnings, err = Check([]Interface{{Name: "a"}, {Name: "b"}, {Name: "far-a"}})
 		Must(t, err)
 		Contains(t, strings.Join(warnings, "\n"), "b is down", "far-a has no IPv4 address", "forwarding is off on a")
+
+		warnings, err = Check([]Interface{{Name: "c"}, {Name: "wg*"}, {Name: "far-*"}, {"a", netip.MustParsePrefix("10.0.2.1/24")}})
+		Must(t, err)
+		Contains(t, strings.Join(warnings, "\n"), `waiting for interface "c"; this host has lo, `, `waiting for interface "wg*"`,
+			"far-b has no IPv4 address", "waiting for the address 10.0.2.1/24 on a, which has [10.0.1.1/24]")
 	})
 }

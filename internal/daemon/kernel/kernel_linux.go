@@ -1,13 +1,10 @@
 package kernel
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"net"
 	"net/netip"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,8 +17,6 @@ import (
 
 const retryPause = time.Second
 
-type routes = map[netip.Prefix][]nextHop
-
 // Kernel keeps the kernel's table equal to the routes that it is given. It works
 // beside the engine, which so never waits for it.
 type Kernel struct {
@@ -32,23 +27,40 @@ type Kernel struct {
 	warn   func(error)
 	wake   chan struct{}
 	done   chan error
+	// These wake the watch, to read the links or only the routes that it follows.
+	linksChanged, routesChanged chan struct{}
 
 	mu               sync.Mutex
 	pending          routes
+	options          Options
+	links            []link
 	doubtful, closed bool
 
-	want            routes
+	// The rest belongs to the goroutine that works.
+	want   routes
+	placed placement
+	// refused has the wanted prefixes whose route the kernel did not take.
+	refused map[netip.Prefix]bool
+	// swept is whether the other tables are known to hold no route of ours.
+	swept           bool
+	awaitedSource   netip.Addr
 	failing         bool
 	changes, failed atomic.Uint64
 }
 
-// Open takes charge of our routes.
-func Open(dryRun func(line string), warn func(error)) (*Kernel, error) {
+// Open takes charge of our routes. With dryRun, that is told the changes instead of
+// the kernel. Both functions are called from other goroutines.
+func Open(options Options, dryRun func(line string), warn func(error)) (*Kernel, error) {
 	writer, err := nl.Subscribe(unix.NETLINK_ROUTE)
 	if err != nil {
 		return nil, fmt.Errorf("opening netlink: %w", err)
 	}
-	k := &Kernel{writer: writer, dryRun: dryRun, warn: warn, wake: make(chan struct{}, 1), done: make(chan error), pending: routes{}, want: routes{}}
+	k := &Kernel{
+		writer: writer, dryRun: dryRun, warn: warn, options: options,
+		wake: make(chan struct{}, 1), done: make(chan error),
+		linksChanged: make(chan struct{}, 1), routesChanged: make(chan struct{}, 1),
+		pending: routes{}, want: routes{}, refused: map[netip.Prefix]bool{},
+	}
 	if dryRun == nil {
 		if err := k.claim(); err != nil {
 			writer.Close()
@@ -59,8 +71,21 @@ func Open(dryRun func(line string), warn func(error)) (*Kernel, error) {
 	return k, nil
 }
 
+// Configure changes the options, and returns at once. It touches only the routes that
+// the change concerns, and each is in its new place before it leaves the old one.
+func (k *Kernel) Configure(options Options) {
+	k.tell(func() { k.options, k.doubtful = options, true })
+	nudge(k.routesChanged)
+}
+
+func (k *Kernel) currentOptions() Options {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return k.options
+}
+
 func (k *Kernel) claim() (err error) {
-	trial := []change{{prefix: netip.MustParsePrefix("240.0.0.0/32"), metric: routeMetric}} // We never have it.
+	trial := []change{{route: route{prefix: netip.MustParsePrefix("240.0.0.0/32"), table: MainTable, metric: routeMetric}}} // We never have it.
 	if apply(k.writer, trial); errors.Is(trial[0].err, unix.EPERM) {
 		return errors.New("no permission to change routes: use sudo, grant CAP_NET_ADMIN, or try --dry-run")
 	}
@@ -89,7 +114,7 @@ func nudge(c chan struct{}) {
 func (k *Kernel) Set(c *node.Change) {
 	prefix, via := c.Dest.Prefix(), make([]nextHop, len(c.Via))
 	for i, hop := range c.Via {
-		via[i] = nextHop{hop.ID.Addr(), hop.Link}
+		via[i] = nextHop{gateway: hop.ID.Addr(), link: hop.Link}
 	}
 	k.tell(func() { k.pending[prefix] = via })
 }
@@ -111,13 +136,14 @@ func (k *Kernel) work() {
 	for range k.wake {
 		k.mu.Lock()
 		due, doubtful, closed := k.pending, k.doubtful, k.closed
+		options, links := k.options, k.links
 		k.pending, k.doubtful = routes{}, false
 		k.mu.Unlock()
 		if closed {
-			k.done <- k.reconcile(withdrawals(k.want), true)
+			k.done <- k.reconcile(withdrawals(k.want), k.placed, true)
 			return
 		}
-		err := k.reconcile(due, doubtful)
+		err := k.reconcile(due, k.place(options, links), doubtful)
 		if err != nil && (k.failing || !linkIsGone(err)) {
 			k.warn(err)
 		}
@@ -128,91 +154,17 @@ func (k *Kernel) work() {
 	}
 }
 
-func withdrawals(all routes) routes {
-	due := routes{}
-	for prefix := range all {
-		due[prefix] = nil
+// place leaves out a source that the host does not have, for the kernel would refuse every route.
+func (k *Kernel) place(options Options, links []link) placement {
+	p := placement{table: options.table(), links: links}
+	switch {
+	case !options.Source.IsValid() || p.hasAddress(options.Source):
+		p.source, k.awaitedSource = options.Source, netip.Addr{}
+	case links != nil && k.awaitedSource != options.Source:
+		k.awaitedSource = options.Source
+		k.warn(fmt.Errorf("this host does not have the source address %s; routes go without it until it appears", options.Source))
 	}
-	return due
-}
-
-// reconcile makes the changes that are due, and in doubt repairs the rest. A new
-// route goes in behind the old one, so that deleting that switches traffic in one step.
-func (k *Kernel) reconcile(due routes, doubtful bool) (err error) {
-	var changes []change
-	have := k.want
-	if doubtful && k.dryRun == nil {
-		if have, changes, err = reread(); err != nil {
-			have = k.want
-		}
-		all := withdrawals(have)
-		maps.Copy(all, k.want)
-		maps.Copy(all, due)
-		due = all
-	}
-	for prefix, via := range due {
-		old := have[prefix]
-		if len(via) > 0 && !slices.Equal(via, old) {
-			changes = append(changes, change{add: true, prefix: prefix, via: via, metric: routeMetric})
-		}
-		if len(old) > 0 && !slices.Equal(via, old) {
-			changes = append(changes, change{prefix: prefix, via: old, metric: routeMetric})
-		}
-		if k.want[prefix] = via; len(via) == 0 {
-			delete(k.want, prefix)
-		}
-		if len(changes) >= batchSize {
-			changes, err = changes[:0], cmp.Or(k.commit(changes), err)
-		}
-	}
-	return cmp.Or(k.commit(changes), err)
-}
-
-// reread sets apart the routes with our mark that we would never have made.
-func reread() (have routes, strays []change, err error) {
-	found, err := readRoutes()
-	if err != nil {
-		return nil, nil, fmt.Errorf("reading the kernel's routes: %w", err)
-	}
-	have = routes{}
-	for _, route := range found {
-		if route.metric == routeMetric && len(route.via) > 0 && have[route.prefix] == nil {
-			have[route.prefix] = route.via
-		} else {
-			strays = append(strays, route)
-		}
-	}
-	return have, strays, nil
-}
-
-func (k *Kernel) commit(changes []change) (err error) {
-	if k.changes.Add(uint64(len(changes))); k.dryRun != nil {
-		slices.SortStableFunc(changes, func(a, b change) int { return a.prefix.Compare(b.prefix) })
-		for _, c := range changes {
-			k.dryRun(c.String())
-		}
-		return nil
-	}
-	apply(k.writer, changes)
-	for _, c := range changes {
-		// The kernel has already dropped the routes of an interface that went down.
-		if c.err != nil && !errors.Is(c.err, unix.ESRCH) && !errors.Is(c.err, unix.EEXIST) {
-			k.failed.Add(1)
-			err = fmt.Errorf("cannot %s: %w", c, c.err)
-		}
-	}
-	return err
-}
-
-func (c change) String() string {
-	text := "delete " + c.prefix.String()
-	if c.add {
-		text = "add " + c.prefix.String()
-	}
-	for _, hop := range c.via {
-		text += " via " + hop.gateway.String()
-	}
-	return text
+	return p
 }
 
 // Counters returns the figures for stats.

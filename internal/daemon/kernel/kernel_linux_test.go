@@ -10,7 +10,6 @@ import (
 	"sync"
 	"testing"
 
-	"udprip/internal/hopcount"
 	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
@@ -33,7 +32,7 @@ func via(t *testing.T, gateways ...string) (hops []node.Hop) {
 	return hops
 }
 
-func route(prefix netip.Prefix, via []node.Hop) *node.Change {
+func routeTo(prefix netip.Prefix, via []node.Hop) *node.Change {
 	return &node.Change{Route: node.Route{Dest: node.Subnet(prefix), Via: via}}
 }
 
@@ -82,9 +81,9 @@ func (j *journal) await(t *testing.T, text string) {
 // watching starts a Kernel as the daemon does, and returns its warnings too.
 func watching(t *testing.T, dryRun func(string)) (*Kernel, *journal) {
 	warnings := new(journal)
-	k, err := Open(dryRun, warnings.warn)
+	k, err := Open(Options{}, dryRun, warnings.warn)
 	Must(t, err)
-	stop, err := k.Watch(nil, func(hopcount.Subnets) {})
+	stop, err := k.Watch(Watcher{})
 	Must(t, err)
 	t.Cleanup(stop)
 	return k, warnings
@@ -93,14 +92,14 @@ func watching(t *testing.T, dryRun func(string)) (*Kernel, *journal) {
 func TestRoutesAreAddedChangedAndRemoved(t *testing.T) {
 	inNamespace(t, func() {
 		k, warnings := watching(t, nil)
-		k.Set(route(lan, via(t, "10.0.1.2")))
+		k.Set(routeTo(lan, via(t, "10.0.1.2")))
 		awaitTable(t, "192.168.1.0/24 via 10.0.1.2"+ours)
-		k.Set(route(lan, via(t, "10.0.1.2", "10.0.2.2")))
+		k.Set(routeTo(lan, via(t, "10.0.1.2", "10.0.2.2")))
 		awaitTable(t, "192.168.1.0/24"+ours+" via 10.0.1.2 via 10.0.2.2")
-		k.Set(route(lan, via(t, "10.0.2.2")))
+		k.Set(routeTo(lan, via(t, "10.0.2.2")))
 		awaitTable(t, "192.168.1.0/24 via 10.0.2.2"+ours)
-		k.Set(route(lan, nil))
-		k.Set(route(netip.MustParsePrefix("0.0.0.0/0"), via(t, "10.0.1.2")))
+		k.Set(routeTo(lan, nil))
+		k.Set(routeTo(netip.MustParsePrefix("0.0.0.0/0"), via(t, "10.0.1.2")))
 		awaitTable(t, "default via 10.0.1.2"+ours)
 		Must(t, k.Close())
 		Equal(t, table(t), nil)
@@ -115,7 +114,7 @@ func TestATableOfManyBatchesArrivesWhole(t *testing.T) {
 		var want []string
 		for n := range 10*batchSize + 1 {
 			prefix := fmt.Sprintf("172.16.%d.%d", n/200, n%200)
-			k.Set(route(netip.MustParsePrefix(prefix+"/32"), hop))
+			k.Set(routeTo(netip.MustParsePrefix(prefix+"/32"), hop))
 			want = append(want, prefix+" via 10.0.1.2"+ours)
 		}
 		awaitTable(t, want...)
@@ -135,7 +134,7 @@ func TestTheRoutesOfACrashedRunAreSweptOut(t *testing.T) {
 func TestStrayRoutesWithOurMarkAreRemoved(t *testing.T) {
 	inNamespace(t, func() {
 		k, _ := watching(t, nil)
-		k.Set(route(lan, via(t, "10.0.1.2")))
+		k.Set(routeTo(lan, via(t, "10.0.1.2")))
 		const wanted = "192.168.1.0/24 via 10.0.1.2" + ours
 		awaitTable(t, wanted)
 		for _, stray := range []string{
@@ -155,7 +154,7 @@ func TestOthersRoutesAreLeftAlone(t *testing.T) {
 		ip(t, "route add "+foreign[0], "route add "+foreign[1])
 		k, _ := watching(t, nil)
 		for _, gateway := range []string{"10.0.1.2", "10.0.2.2"} {
-			k.Set(route(lan, via(t, gateway)))
+			k.Set(routeTo(lan, via(t, gateway)))
 			awaitTable(t, foreign[0], foreign[1], "192.168.1.0/24 via "+gateway+ours)
 		}
 		Must(t, k.Close())
@@ -166,7 +165,7 @@ func TestOthersRoutesAreLeftAlone(t *testing.T) {
 func TestARouteThatOthersTakeAwayIsPutBack(t *testing.T) {
 	inNamespace(t, func() {
 		k, _ := watching(t, nil)
-		k.Set(route(lan, via(t, "10.0.1.2")))
+		k.Set(routeTo(lan, via(t, "10.0.1.2")))
 		const wanted, foreign = "192.168.1.0/24 via 10.0.1.2" + ours, "192.168.1.0/24 via 10.0.2.9 proto static metric 55151"
 		awaitTable(t, wanted)
 		ip(t, "route delete "+wanted)
@@ -181,8 +180,8 @@ func TestARouteThatOthersTakeAwayIsPutBack(t *testing.T) {
 func TestARefusedRouteIsReportedAndSparesTheRest(t *testing.T) {
 	inNamespace(t, func() {
 		k, warnings := watching(t, nil)
-		k.Set(route(lan, via(t, "10.0.9.2")))
-		k.Set(route(otherLAN, via(t, "10.0.2.2")))
+		k.Set(routeTo(lan, via(t, "10.0.9.2")))
+		k.Set(routeTo(otherLAN, via(t, "10.0.2.2")))
 		warnings.await(t, "cannot add 192.168.1.0/24 via 10.0.9.2: ")
 		awaitTable(t, "192.168.2.0/24 via 10.0.2.2"+ours)
 		Equal(t, k.Counters()[1].Value > 0, true)
@@ -198,7 +197,7 @@ func TestADryRunTellsOfChangesAndMakesNone(t *testing.T) {
 		var told journal
 		k, _ := watching(t, told.note)
 		for _, gateway := range []string{"10.0.1.2", "10.0.2.2"} {
-			k.Set(route(lan, via(t, gateway)))
+			k.Set(routeTo(lan, via(t, gateway)))
 			told.await(t, "add 192.168.1.0/24 via "+gateway)
 		}
 		Equal(t, table(t), []string{leftOver})
@@ -214,12 +213,12 @@ delete 192.168.1.0/24 via 10.0.2.2`)
 
 func TestOneDaemonAtATimeKeepsTheRoutes(t *testing.T) {
 	inNamespace(t, func() {
-		first, err := Open(nil, nil)
+		first, err := Open(Options{}, nil, nil)
 		Must(t, err)
-		_, err = Open(nil, nil)
+		_, err = Open(Options{}, nil, nil)
 		Fails(t, err, "another router daemon")
 		Must(t, first.Close())
-		_, err = Open(nil, nil)
+		_, err = Open(Options{}, nil, nil)
 		Must(t, err)
 	})
 }

@@ -3,38 +3,26 @@ package kernel
 import (
 	"encoding/binary"
 	"errors"
-	"net/netip"
+	"fmt"
 	"slices"
 	"syscall"
 
-	"github.com/vishvananda/netlink"
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
-
-	"udprip/internal/node"
 )
 
 const (
-	// routeProtocol marks our routes.
-	routeProtocol = 151
 	// routeMetric is high, so that anyone else's route to the same prefix wins.
 	routeMetric = 55151
 	// The errors of a batch must fit in the socket's buffer.
 	batchSize = 64
 )
 
-type nextHop struct {
-	gateway netip.Addr
-	link    node.Link
-}
-
 // change adds or deletes one route of ours.
 type change struct {
-	add    bool
-	prefix netip.Prefix
-	via    []nextHop
-	metric int
-	err    error
+	route
+	add bool
+	err error
 }
 
 // message never asks to replace: the kernel would replace whichever route has the
@@ -44,11 +32,18 @@ func (c change) message(seq int) []byte {
 	if c.add {
 		request, header = nl.NewNetlinkRequest(unix.RTM_NEWROUTE, unix.NLM_F_CREATE|unix.NLM_F_APPEND), nl.NewRtMsg()
 	}
-	request.Seq, header.Family, header.Protocol, header.Dst_len = uint32(seq), unix.AF_INET, routeProtocol, uint8(c.prefix.Bits())
+	request.Seq, header.Family, header.Protocol, header.Dst_len = uint32(seq), unix.AF_INET, uint8(ourOrigin), uint8(c.prefix.Bits())
+	if len(c.via) == 1 {
+		header.Flags = uint32(c.via[0].flags())
+	}
 	request.AddData(header)
 	attribute := func(kind int, value []byte) { request.AddData(nl.NewRtAttr(kind, value)) }
+	attribute(unix.RTA_TABLE, nl.Uint32Attr(c.table)) // The header has room only for 255.
 	attribute(unix.RTA_DST, c.prefix.Addr().AsSlice())
-	attribute(unix.RTA_PRIORITY, nl.Uint32Attr(uint32(c.metric)))
+	attribute(unix.RTA_PRIORITY, nl.Uint32Attr(c.metric))
+	if c.source.IsValid() {
+		attribute(unix.RTA_PREFSRC, c.source.AsSlice())
+	}
 	if len(c.via) == 1 {
 		attribute(unix.RTA_GATEWAY, c.via[0].gateway.AsSlice())
 		attribute(unix.RTA_OIF, nl.Uint32Attr(uint32(c.via[0].link)))
@@ -56,7 +51,7 @@ func (c change) message(seq int) []byte {
 		var paths []byte
 		for _, hop := range c.via {
 			gateway := nl.NewRtAttr(unix.RTA_GATEWAY, hop.gateway.AsSlice())
-			path := nl.RtNexthop{RtNexthop: unix.RtNexthop{Ifindex: int32(hop.link)}, Children: []nl.NetlinkRequestData{gateway}}
+			path := nl.RtNexthop{RtNexthop: unix.RtNexthop{Ifindex: int32(hop.link), Flags: hop.flags()}, Children: []nl.NetlinkRequestData{gateway}}
 			paths = append(paths, path.Serialize()...)
 		}
 		attribute(unix.RTA_MULTIPATH, paths)
@@ -91,28 +86,40 @@ func apply(socket *nl.NetlinkSocket, changes []change) {
 	}
 }
 
-// readRoutes returns our routes in the kernel, each as the change that deletes it.
-func readRoutes() (routes []change, err error) {
-	err = steadily(func() error {
-		routes = routes[:0]
-		return netlink.RouteListFilteredIter(netlink.FAMILY_V4, &netlink.Route{Protocol: routeProtocol}, netlink.RT_FILTER_PROTOCOL, func(r netlink.Route) bool {
-			c := change{prefix: prefixOf(r.Dst), metric: r.Priority}
-			for _, path := range append(r.MultiPath, &netlink.NexthopInfo{Gw: r.Gw, LinkIndex: r.LinkIndex}) {
-				if path.Gw != nil {
-					c.via = append(c.via, nextHop{addrOf(path.Gw), node.Link(path.LinkIndex)})
-				}
-			}
-			routes = append(routes, c)
-			return true
-		})
+// anyTable has readRoutes look in all tables.
+const anyTable = unix.RT_TABLE_UNSPEC
+
+// readRoutes visits the routes of one origin. The kernel picks them out, so that
+// a large table of someone else's costs us nothing. The library's dump cannot ask for that.
+func readRoutes(table uint32, origin Origin, visit func(listing)) error {
+	socket, err := nl.Subscribe(unix.NETLINK_ROUTE)
+	if err != nil {
+		return err
+	}
+	defer socket.Close()
+	// Linux before 4.20 refuses the option, and sends all routes.
+	_ = unix.SetsockoptInt(socket.GetFd(), unix.SOL_NETLINK, unix.NETLINK_GET_STRICT_CHK, 1)
+	request := nl.NewNetlinkRequest(unix.RTM_GETROUTE, unix.NLM_F_DUMP)
+	request.Sockets = map[int]*nl.SocketHandle{unix.NETLINK_ROUTE: {Socket: socket}}
+	request.AddData(&nl.RtMsg{RtMsg: unix.RtMsg{Family: unix.AF_INET, Protocol: uint8(origin)}})
+	request.AddData(nl.NewRtAttr(unix.RTA_TABLE, nl.Uint32Attr(table)))
+	err = request.ExecuteIter(unix.NETLINK_ROUTE, unix.RTM_NEWROUTE, func(message []byte) bool {
+		found := parseListing(message)
+		if found.origin == origin && (table == anyTable || found.table == table) && found.flags&unix.RTM_F_CLONED == 0 {
+			visit(found)
+		}
+		return true
 	})
-	return routes, err
+	if err != nil && !errors.Is(err, unix.ENOENT) { // A table exists only from its first route on.
+		return fmt.Errorf("reading the kernel's routes: %w", err)
+	}
+	return nil
 }
 
-// subscribe returns a socket for the events of links, addresses and routes, but
-// for those that the writer causes.
+// subscribe returns a socket for the events of links, addresses, routes and next hops,
+// but for those that the writer causes.
 func subscribe(writer *nl.NetlinkSocket) (*nl.NetlinkSocket, error) {
-	events, err := nl.Subscribe(unix.NETLINK_ROUTE, unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV4_ROUTE)
+	events, err := nl.Subscribe(unix.NETLINK_ROUTE, unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_NEXTHOP)
 	if err != nil {
 		return nil, err
 	}
@@ -130,12 +137,4 @@ func subscribe(writer *nl.NetlinkSocket) (*nl.NetlinkSocket, error) {
 		return nil, err
 	}
 	return events, nil
-}
-
-// touchesOurs also knows a foreign route that may have replaced one of ours.
-func touchesOurs(event syscall.NetlinkMessage) bool {
-	attributes, _ := syscall.ParseNetlinkRouteAttr(&event)
-	return nl.DeserializeRtMsg(event.Data).Protocol == routeProtocol || slices.ContainsFunc(attributes, func(a syscall.NetlinkRouteAttr) bool {
-		return a.Attr.Type == unix.RTA_PRIORITY && binary.NativeEndian.Uint32(a.Value) == routeMetric
-	})
 }

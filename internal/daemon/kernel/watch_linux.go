@@ -3,7 +3,10 @@ package kernel
 import (
 	"errors"
 	"fmt"
+	"net/netip"
+	"slices"
 	"sync"
+	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -11,56 +14,150 @@ import (
 	"udprip/internal/hopcount"
 )
 
-// Watch passes the host's subnets to update, now and after every change, and
-// has the routes of an earlier run swept out, and those put back that others delete.
-func (k *Kernel) Watch(wanted []Interface, update func(hopcount.Subnets)) (stop func(), err error) {
+// Watcher is told what the host has. Its functions are optional, are called one at a
+// time, and own the slices that they get.
+type Watcher struct {
+	// Subnets gets the addresses of all interfaces that are up: at the start, after any
+	// event of a link or an address, and after Refresh. None is Routed; the owner marks those.
+	Subnets func(hopcount.Subnets)
+	// Redistributed gets the sorted prefixes of the routes that Options.Redistribute
+	// selects, whenever that set changes. Blackhole routes count, and routes over an
+	// interface without a carrier do not.
+	Redistributed func([]netip.Prefix)
+}
+
+type watch struct {
+	Watcher
+	kernel  *Kernel
+	stopped chan struct{}
+	// told is what Redistributed got last.
+	told []netip.Prefix
+}
+
+// Watch tells the watcher of the host, first before it returns. It also has the routes
+// of an earlier run swept out, and those put back that others delete. Call it once.
+func (k *Kernel) Watch(watcher Watcher) (stop func(), err error) {
 	events, err := subscribe(k.writer)
 	if err != nil {
 		return nil, fmt.Errorf("following netlink: %w", err)
 	}
-	changed, stopped := make(chan struct{}, 1), make(chan struct{})
-	look := func() {
-		links, err := readLinks()
-		if err != nil {
-			k.warn(err)
-			time.AfterFunc(retryPause, func() { nudge(changed) })
-			return
-		}
-		k.doubt() // No event tells of the routes that go with an interface.
-		update(subnetsOf(links, wanted))
-	}
-	look()
+	w := &watch{Watcher: watcher, kernel: k, stopped: make(chan struct{})}
+	w.lookAtLinks()
 	var running sync.WaitGroup
-	running.Go(func() {
-		for {
-			select {
-			case <-changed:
-				look()
-			case <-stopped:
-				return
-			}
-		}
-	})
-	running.Go(func() {
-		for {
-			messages, _, err := events.Receive()
-			if errors.Is(err, unix.ENOBUFS) { // Events were lost.
-				nudge(changed)
-			} else if err != nil {
-				return
-			}
-			for _, m := range messages {
-				if m.Header.Type != unix.RTM_NEWROUTE && m.Header.Type != unix.RTM_DELROUTE {
-					nudge(changed)
-				} else if touchesOurs(m) {
-					k.doubt()
-				}
-			}
-		}
-	})
+	running.Go(w.keepLooking)
+	running.Go(func() { w.listen(events) })
 	return func() {
-		close(stopped)
+		close(w.stopped)
 		events.Close()
 		running.Wait()
 	}, nil
+}
+
+// Refresh has the watcher's Subnets called again soon, from the watch's goroutine.
+func (k *Kernel) Refresh() { nudge(k.linksChanged) }
+
+func (w *watch) keepLooking() {
+	for {
+		select {
+		case <-w.kernel.linksChanged:
+			w.lookAtLinks()
+		case <-w.kernel.routesChanged:
+			w.lookAtRoutes()
+		case <-w.stopped:
+			return
+		}
+	}
+}
+
+// lookAtLinks has the routes read too, since no event tells of those that go with an interface.
+func (w *watch) lookAtLinks() {
+	k := w.kernel
+	links, err := readLinks()
+	if err != nil {
+		w.retry(err)
+		return
+	}
+	k.tell(func() { k.links, k.doubtful = links, true })
+	if w.Subnets != nil {
+		w.Subnets(subnetsOf(links))
+	}
+	w.lookAtRoutes()
+}
+
+func (w *watch) lookAtRoutes() {
+	options := w.kernel.currentOptions()
+	var prefixes []netip.Prefix
+	for _, origin := range options.Redistribute {
+		err := readRoutes(options.table(), origin, func(found listing) {
+			if found.origin != ourOrigin && found.isLive() && hopcount.Routable(found.prefix) {
+				prefixes = append(prefixes, found.prefix)
+			}
+		})
+		if err != nil {
+			w.retry(err)
+			return
+		}
+	}
+	slices.SortFunc(prefixes, netip.Prefix.Compare)
+	prefixes = slices.Compact(prefixes)
+	if w.Redistributed != nil && !slices.Equal(prefixes, w.told) {
+		w.told = prefixes
+		w.Redistributed(slices.Clone(prefixes))
+	}
+}
+
+func (w *watch) retry(err error) {
+	w.kernel.warn(err)
+	time.AfterFunc(retryPause, w.kernel.Refresh)
+}
+
+type eventSource interface {
+	Receive() ([]syscall.NetlinkMessage, *unix.SockaddrNetlink, error)
+}
+
+// listen ends only when the watch is stopped. While events cannot be read, it has
+// the host looked at after every pause instead.
+func (w *watch) listen(events eventSource) {
+	for {
+		messages, _, err := events.Receive()
+		select {
+		case <-w.stopped:
+			return
+		default:
+		}
+		for _, m := range messages {
+			w.handle(m)
+		}
+		if err == nil {
+			continue
+		}
+		w.kernel.Refresh() // Events were lost.
+		if !errors.Is(err, unix.ENOBUFS) {
+			w.kernel.warn(fmt.Errorf("cannot read the kernel's events, so changes are noticed late: %w", err))
+			select {
+			case <-w.stopped:
+			case <-time.After(retryPause):
+			}
+		}
+	}
+}
+
+func (w *watch) handle(event syscall.NetlinkMessage) {
+	k := w.kernel
+	if event.Header.Type != unix.RTM_NEWROUTE && event.Header.Type != unix.RTM_DELROUTE {
+		k.Refresh()
+		return
+	}
+	changed, options := parseListing(event.Data), k.currentOptions()
+	if changed.table != options.table() {
+		return
+	}
+	// No event tells of a route that another has replaced. That may have been ours,
+	// if it had our metric, or one that we redistribute.
+	if changed.origin == ourOrigin || changed.metric == routeMetric {
+		k.doubt()
+	}
+	if event.Header.Flags&unix.NLM_F_REPLACE != 0 || slices.Contains(options.Redistribute, changed.origin) {
+		nudge(k.routesChanged)
+	}
 }
