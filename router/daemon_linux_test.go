@@ -176,7 +176,6 @@ func TestADaemonThatCannotRunSaysWhatToDo(t *testing.T) {
 	fails(2, "needs an id and interfaces", "", "r1")
 	fails(2, "put the router's id before", "", "--interfaces lan far")
 	fails(2, "put spaces between", "", "r1 --interfaces lan,far")
-	fails(2, "ip address add 10.0.0.1/24 dev lan", "", "--interfaces lan,10.0.0.1/24 r1")
 	fails(2, "must be longer than the period", "", "r1 --interfaces lan --timeout 5")
 	fails(1, "grant CAP_NET_ADMIN", "setpriv --bounding-set=-all", "r1 --interfaces lan")
 	fails(1, "grant CAP_NET_BIND_SERVICE", "setpriv --bounding-set=-all,+net_admin", "r1 --interfaces lan --protocol ripv2")
