@@ -22,7 +22,7 @@ func (r *Router) receiveUpdate(now time.Time, subnet Subnet, from netip.Addr, m 
 	if n == nil {
 		return
 	}
-	n.seq = m.seq
+	n.stamps.note(m.stamp)
 	for _, e := range m.entries {
 		o := offer{from: n, gateway: from, metric: e.Metric, tag: e.tag, heard: now}
 		if subnet.hasHost(e.nextHop) {

@@ -2,7 +2,6 @@ package hopcount
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"net/netip"
 	"slices"
@@ -27,7 +26,7 @@ type neighbor struct {
 	gone   bool
 	// graceUntil keeps it from expiring because the timeout was shortened.
 	graceUntil time.Time
-	seq        uint32
+	stamps     stamps
 	prober
 }
 
@@ -77,15 +76,6 @@ func (r *Router) hear(now time.Time, subnet Subnet, addr netip.Addr) *neighbor {
 
 func (r *Router) tell(kind node.EventKind, n *neighbor) {
 	r.outlet.Notify(node.Event{Kind: kind, Peer: node.RouterAt(n.Addr), Text: n.Interface})
-}
-
-// checkFresh is RFC 4822's rule against replays. A router that has restarted
-// numbers its first request 0, and answering that does no harm.
-func (n *neighbor) checkFresh(m *message) error {
-	if n == nil || m.seq >= n.seq || (m.seq == 0 && (n.Offers == 0 || m.kind == kindTableRequest)) {
-		return nil
-	}
-	return fmt.Errorf("%w: its sequence number %d is older than %d", errUnauthentic, m.seq, n.seq)
 }
 
 // dropNeighbors leaves their offers to the next sweep.

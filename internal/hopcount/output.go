@@ -140,7 +140,7 @@ func (r *Router) sendBursts(now time.Time) {
 	} else if o.requestDue && len(o.changed) == 0 { // The answers then reckon with our withdrawals.
 		o.requestDue = false
 		for s := range r.shared {
-			r.transmit(s.Link, r.everyone(s), r.format.appendRequest(r.scratch[:0], now))
+			r.transmit(s.Link, r.everyone(s), r.formatOf(s.Link).appendRequest(r.scratch[:0], now))
 		}
 	}
 }
@@ -173,7 +173,7 @@ func (r *Router) splitHorizon(now time.Time, rt *route, s Subnet) (entry, bool) 
 
 func (r *Router) sendEntries(now time.Time, link node.Link, to netip.AddrPort, entries []entry) {
 	for len(entries) > 0 {
-		packet, used := r.format.appendUpdate(r.scratch[:0], now, entries)
+		packet, used := r.formatOf(link).appendUpdate(r.scratch[:0], now, entries)
 		r.transmit(link, to, packet)
 		entries = entries[used:]
 	}

@@ -99,7 +99,7 @@ func fuzz(f *testing.F, protocol Protocol, seeds ...string) {
 	f.Fuzz(func(t *testing.T, datagram string, keyed bool) {
 		var keys []Key
 		if keyed {
-			keys = []Key{{1, []byte("k")}}
+			keys = []Key{{ID: 1, Secret: []byte("k")}}
 		}
 		r := newRig(t, protocol, keys...)
 		r.hear("1.2", seeds[0])
@@ -121,6 +121,6 @@ func FuzzMeasured(f *testing.F) {
 }
 
 func FuzzRIPv2(f *testing.F) {
-	signed := (&ripv2{keys: []Key{{1, []byte("k")}}}).appendRequest(nil, time.Unix(1, 0))
+	signed := (&ripv2{Signing: Signing{Keys: []Key{{ID: 1, Secret: []byte("k")}}}}).appendRequest(nil, time.Unix(1, 0))
 	fuzz(f, RIPv2, wire(response, eight(1)), wire(wholeTable), wire("0102 0000", eight(0)), string(signed))
 }

@@ -73,12 +73,6 @@ func (p Protocol) MostNextHops() int {
 	return maxNextHops
 }
 
-// Key is a shared secret.
-type Key struct {
-	ID     uint8
-	Secret []byte
-}
-
 // Timers are a router's intervals.
 type Timers struct {
 	Period, Timeout time.Duration
@@ -127,7 +121,7 @@ type message struct {
 	entries []entry
 	skipped int
 	probe   []byte
-	seq     uint32 // Of a signature.
+	stamp   stamp
 }
 
 type entry struct {

@@ -14,7 +14,7 @@ var RIPv2 = Protocol{
 	Name: "ripv2", Port: ripPort, Group: netip.MustParseAddr("224.0.0.9"), Signs: true,
 	Timers:  Timers{Period: 30 * time.Second, Timeout: 180 * time.Second, Garbage: 120 * time.Second},
 	ownHops: 1, poisons: true, jitters: true,
-	newFormat: func(keys []Key) format { return &ripv2{keys: keys} },
+	newFormat: func(keys []Key) format { return &ripv2{Signing: Signing{Keys: keys}} },
 }
 
 const (
@@ -31,8 +31,8 @@ const (
 var order = binary.BigEndian
 
 type ripv2 struct {
-	keys []Key
-	seq  uint32
+	Signing
+	seq uint32
 }
 
 func (p *ripv2) parse(m *message, from netip.AddrPort, datagram []byte) error {
@@ -101,7 +101,8 @@ func (p *ripv2) appendRequest(b []byte, now time.Time) []byte {
 
 // begin writes the header, and leaves room for the entry that sign fills in.
 func (p *ripv2) begin(b []byte, command byte) []byte {
-	if b = append(b, command, ripVersion, 0, 0); len(p.keys) > 0 {
+	b = append(b, command, ripVersion, 0, 0)
+	if len(p.Keys) > 0 {
 		b = append(b, make([]byte, entrySize)...)
 	}
 	return b

@@ -19,7 +19,7 @@ import (
 type Config struct {
 	Protocol Protocol
 	Timers
-	// Keys are for a Protocol that signs.
+	// Keys are for a Protocol that signs, on the links that SetSigning was not told of.
 	Keys []Key
 	// Seed fixes all random choices. Zero means a random seed.
 	Seed uint64
@@ -28,7 +28,8 @@ type Config struct {
 // Router is the engine. It is not safe for concurrent use.
 type Router struct {
 	config Config
-	format format
+	format format // For the links that are not in signed.
+	signed map[node.Link]*ripv2
 	outlet node.Outlet
 	random *rand.Rand
 	stats  stats
@@ -84,7 +85,7 @@ func (r *Router) Receive(now time.Time, p node.Packet) {
 	}
 	m, n := &r.message, r.neighbor(p.Link, from.Addr())
 	*m = message{entries: m.entries[:0]}
-	err := r.format.parse(m, from, datagram)
+	err := r.formatOf(p.Link).parse(m, from, datagram)
 	if err == nil {
 		err = n.checkFresh(m)
 	}

@@ -19,6 +19,8 @@ const (
 type Key struct {
 	ID     uint8
 	Secret []byte
+	// Counted is whether the ID is only the key's place in its file.
+	Counted bool
 }
 
 var keyID = regexp.MustCompile(`^(\d+):\s+`)
@@ -34,9 +36,10 @@ func ReadKeys(path string) (keys []Key, warnings []string, err error) {
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 			continue
 		}
-		id := uint64(len(keys) + 1)
-		if match := keyID.FindStringSubmatch(line); match != nil {
-			if id, err = strconv.ParseUint(match[1], 10, 8); err != nil {
+		id, match := uint64(len(keys)+1), keyID.FindStringSubmatch(line)
+		if match != nil {
+			id, err = strconv.ParseUint(match[1], 10, 8)
+			if err != nil {
 				return nil, nil, file.Errorf(number, "the id before the colon is not from 0 to 255")
 			}
 			line = line[len(match[0]):]
@@ -46,7 +49,8 @@ func ReadKeys(path string) (keys []Key, warnings []string, err error) {
 		if len(secret) < strongKey {
 			warnings = append(warnings, fmt.Sprintf("%s:%d: this key is short enough to guess; make one with `openssl rand -hex 32`", path, number))
 		}
-		if keys = append(keys, Key{uint8(id), []byte(secret)}); len(keys) > maxKeys {
+		keys = append(keys, Key{ID: uint8(id), Secret: []byte(secret), Counted: match == nil})
+		if len(keys) > maxKeys {
 			return nil, nil, file.Errorf(number, "a file has at most %d keys", maxKeys)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"hash"
 	"net/netip"
+	"slices"
 )
 
 // seal is what follows a signed datagram, before the HMAC of both:
@@ -33,16 +34,20 @@ const (
 
 // signer holds an HMAC for each key. The first signs.
 type signer struct {
+	keys []Key
 	macs []hash.Hash
 	sum  []byte
 }
 
-func newSigner(keys []Key) (s signer) {
+func newSigner(keys []Key) *signer {
+	s := &signer{keys: slices.Clone(keys)}
 	for _, key := range keys {
 		s.macs = append(s.macs, hmac.New(sha256.New, key.Secret))
 	}
 	return s
 }
+
+func (s *signer) isKeyless() bool { return len(s.keys) == 0 }
 
 func (s *signer) digest(mac hash.Hash, text []byte) []byte {
 	mac.Reset()
@@ -64,11 +69,16 @@ func (s *signer) sign(b []byte, l seal) []byte {
 	return append(b, s.digest(s.macs[0], b)...)
 }
 
-func (s *signer) open(datagram []byte) (body []byte, l seal, why refusal) {
+func hasSeal(datagram []byte) bool {
 	size := len(datagram) - sha256.Size
-	if size < sealFixed || string(datagram[size-len(sealMagic):size]) != sealMagic {
+	return size >= sealFixed && string(datagram[size-len(sealMagic):size]) == sealMagic
+}
+
+func (s *signer) open(datagram []byte) (body []byte, l seal, why refusal) {
+	if !hasSeal(datagram) {
 		return nil, l, unsigned
 	}
+	size := len(datagram) - sha256.Size
 	good := false
 	for i := 0; i < len(s.macs) && !good; i++ {
 		good = hmac.Equal(s.digest(s.macs[i], datagram[:size]), datagram[size:])

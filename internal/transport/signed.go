@@ -55,11 +55,14 @@ var refusals = [accepted]struct{ counter, why string }{
 type Signed struct {
 	Addressed
 	warn func(error)
+	// byLink is whether one address on two links stands for two peers.
+	byLink bool
 
 	mu             sync.Mutex
-	signer         signer
+	signer         *signer // For the links that are not in linkSigners.
+	linkSigners    map[node.Link]*signer
 	index, counter uint64
-	peers          map[netip.AddrPort]*peer
+	peers          map[place]*peer
 	buffer         []byte
 	refused        [accepted]uint64
 	warned         map[complaint]bool
@@ -68,6 +71,11 @@ type Signed struct {
 type complaint struct {
 	about netip.Addr
 	why   refusal
+}
+
+type place struct {
+	link node.Link
+	addr netip.AddrPort
 }
 
 type peer struct {
@@ -101,7 +109,7 @@ func SignIfKeyed(inner Addressed, keys []Key, warn func(error)) Addressed {
 func sign(inner Addressed, keys []Key, warn func(error)) *Signed {
 	return &Signed{
 		Addressed: inner, warn: warn, signer: newSigner(keys), index: binary.BigEndian.Uint64(random(8)),
-		peers: map[netip.AddrPort]*peer{}, warned: map[complaint]bool{},
+		peers: map[place]*peer{}, warned: map[complaint]bool{},
 	}
 }
 
@@ -111,11 +119,16 @@ func random(size int) []byte {
 	return b
 }
 
-func (s *Signed) peer(addr netip.AddrPort) *peer {
-	p := s.peers[addr]
+func (s *Signed) peer(link node.Link, addr netip.AddrPort) *peer {
+	at := place{addr: addr}
+	if s.byLink {
+		at.link = link
+	}
+	p := s.peers[at]
 	if p == nil {
-		if p = new(peer); len(s.peers) < maxPeers {
-			s.peers[addr] = p
+		p = new(peer)
+		if len(s.peers) < maxPeers {
+			s.peers[at] = p
 		}
 	}
 	return p
@@ -125,7 +138,11 @@ func (s *Signed) peer(addr netip.AddrPort) *peer {
 func (s *Signed) Send(p node.Packet) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if to := s.peer(p.Addr); !to.answered {
+	if s.signerOf(p.Link).isKeyless() {
+		s.Addressed.Send(p)
+		return
+	}
+	if to := s.peer(p.Link, p.Addr); !to.answered {
 		to.backlog = append(to.backlog[max(0, len(to.backlog)+1-backlogSize):], sentDatagram{time.Now(), bytes.Clone(p.Data)})
 	}
 	s.send(sealData, p)
@@ -133,7 +150,7 @@ func (s *Signed) Send(p node.Packet) {
 
 func (s *Signed) send(kind sealKind, p node.Packet) {
 	s.counter++
-	s.buffer = s.signer.sign(append(s.buffer[:0], p.Data...), seal{s.Local(p.Addr), p.Addr, kind, s.index, s.counter})
+	s.buffer = s.signerOf(p.Link).sign(append(s.buffer[:0], p.Data...), seal{s.Local(p.Addr), p.Addr, kind, s.index, s.counter})
 	p.Data = s.buffer
 	s.Addressed.Send(p)
 }
@@ -156,12 +173,17 @@ func (s *Signed) filter(batch []node.Packet) []node.Packet {
 	defer s.Addressed.Flush()
 	passed := batch[:0]
 	for _, datagram := range batch {
-		body, l, why := s.signer.open(datagram.Data)
+		signer := s.signerOf(datagram.Link)
+		if signer.isKeyless() && !hasSeal(datagram.Data) {
+			passed = append(passed, datagram)
+			continue
+		}
+		body, l, why := signer.open(datagram.Data)
 		if why == accepted {
 			why = s.judge(datagram.Link, body, l)
 		}
 		if why != accepted {
-			s.refuse(datagram.Addr, why)
+			s.refuse(datagram, why)
 		} else if l.kind == sealData {
 			passed = append(passed, node.Packet{Link: datagram.Link, Addr: l.from, Data: body})
 		}
@@ -173,7 +195,7 @@ func (s *Signed) judge(link node.Link, body []byte, l seal) refusal {
 	if !s.Accepts(l.to) || l.index == s.index {
 		return misaddressed
 	}
-	p := s.peer(l.from)
+	p := s.peer(link, l.from)
 	p.link = link
 	if l.kind == sealResponse && p.nonce != nil && bytes.Equal(body, p.nonce) && time.Since(p.drawn) < nonceLife {
 		if p.nonce = nil; p.window == nil || p.index != l.index {
@@ -213,8 +235,8 @@ func (s *Signed) respond(p *peer, to netip.AddrPort, nonce []byte) {
 	if p.answered {
 		return
 	}
-	for addr, other := range s.peers {
-		isItsBroadcast := s.Accepts(addr) && s.Local(addr) == s.Local(to)
+	for at, other := range s.peers {
+		isItsBroadcast := (!s.byLink || at.link == p.link) && s.Accepts(at.addr) && s.Local(at.addr) == s.Local(to)
 		for _, sent := range other.backlog {
 			if (other == p || isItsBroadcast) && time.Since(sent.at) < backlogLife {
 				s.send(sealData, node.Packet{Link: p.link, Addr: to, Data: sent.bytes})
@@ -224,15 +246,19 @@ func (s *Signed) respond(p *peer, to netip.AddrPort, nonce []byte) {
 	p.answered, p.backlog = true, nil
 }
 
-func (s *Signed) refuse(from netip.AddrPort, why refusal) {
+func (s *Signed) refuse(datagram node.Packet, why refusal) {
 	s.refused[why]++
-	if c := (complaint{from.Addr(), why}); refusals[why].why != "" && !s.warned[c] && len(s.warned) < maxPeers {
+	from, reason := datagram.Addr, refusals[why].why
+	if s.signerOf(datagram.Link).isKeyless() {
+		reason = "they are signed, and we have no key file for that interface"
+	}
+	if c := (complaint{from.Addr(), why}); reason != "" && !s.warned[c] && len(s.warned) < maxPeers {
 		s.warned[c] = true
 		sender := ""
 		if from.IsValid() {
 			sender = " from " + from.Addr().String()
 		}
-		s.warn(fmt.Errorf("dropping datagrams%s: %s", sender, refusals[why].why))
+		s.warn(fmt.Errorf("dropping datagrams%s: %s", sender, reason))
 	}
 }
 

@@ -158,7 +158,7 @@ func TestKeyFiles(t *testing.T) {
 	}
 	keys, warnings, err := read("\ufeff# ours\r\n a long\u00a0pass # phrase \r\n\r\n7: short")
 	Must(t, err)
-	Equal(t, keys, []Key{{1, []byte("a long pass # phrase")}, {7, []byte("short")}})
+	Equal(t, keys, []Key{{1, []byte("a long pass # phrase"), true}, {7, []byte("short"), false}})
 	Contains(t, fmt.Sprint(warnings), "keys:4: this key is short")
 	_, _, err = read("# none\n")
 	Fails(t, err, "keys:1: there is no key")
