@@ -14,14 +14,15 @@ import (
 
 // Measured ranks routes by hops, loss and latency.
 var Measured = Protocol{
-	Name: "measured", Port: 50000, Measures: true,
+	Name: "measured", Port: 50000, Measures: true, noInfinity: true,
 	Timers:    Timers{Period: 10 * time.Second, Timeout: 30 * time.Second, Garbage: 30 * time.Second, Probe: 10 * time.Second},
 	newFormat: func([]Key) format { return measured{} },
 }
 
 const (
 	measuredVersion = 1
-	measuredSize    = 1024
+	// measuredSize is the most that we send, for other routers read no more. We take any size.
+	measuredSize = 1024
 	// A latency above slowest is as good as none, and would not fit in a packet.
 	slowest = 1e9
 )
@@ -33,8 +34,8 @@ func (measured) parse(m *message, _ netip.AddrPort, datagram []byte) error {
 	switch {
 	case len(datagram) > 0 && datagram[0] != measuredVersion:
 		return fmt.Errorf("%w, %d", errVersion, datagram[0])
-	case len(datagram) < 2 || len(datagram) > measuredSize:
-		return fmt.Errorf("it has %d bytes, not 2 to %d", len(datagram), measuredSize)
+	case len(datagram) < 2:
+		return errors.New("it is shorter than its header")
 	}
 	data, size := datagram[2:], 0
 	switch m.kind, m.probe = kind(datagram[1]), data; m.kind {

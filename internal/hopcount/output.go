@@ -32,6 +32,8 @@ type stream struct {
 	whole, begun bool
 }
 
+func newTriggers() *rate.Limiter { return rate.NewLimiter(rate.Every(triggerPause), triggerBurst) }
+
 func (o *output) forget(s Subnet) {
 	onIt := func(st stream) bool { return st.subnet == s }
 	o.askers, o.streams = slices.DeleteFunc(o.askers, onIt), slices.DeleteFunc(o.streams, onIt)
@@ -110,6 +112,9 @@ func (r *Router) queueChanges(s Subnet) {
 func (r *Router) sendTriggered(now time.Time) {
 	o := &r.out
 	r.stats.triggered++
+	if now.Sub(o.quietUntil) >= triggerPause { // They did not come in a row.
+		o.triggers = newTriggers()
+	}
 	o.quietUntil = now.Add(max(gatherTime, o.triggers.ReserveN(now, 1).DelayFrom(now)))
 	for _, rt := range o.changed {
 		rt.changed = false
@@ -126,12 +131,17 @@ func (r *Router) sendTriggered(now time.Time) {
 	r.sendBursts(now)
 }
 
-// sendBursts serves, on each subnet, the changes and one table.
+// sendBursts serves, on each subnet, the changes, the table for all, and the table for one
+// asker. So no number of askers can hold up the periodic update.
 func (r *Router) sendBursts(now time.Time) {
-	o, served := &r.out, map[Subnet]bool{}
+	type queue struct {
+		subnet Subnet
+		forAll bool
+	}
+	o, served := &r.out, map[queue]bool{}
 	for i, st := range o.streams {
-		if !st.whole || !served[st.subnet] {
-			served[st.subnet] = served[st.subnet] || st.whole
+		if q := (queue{st.subnet, st.to == r.everyone(st.subnet)}); !st.whole || !served[q] {
+			served[q] = served[q] || st.whole
 			r.sendBurst(now, &o.streams[i])
 		}
 	}
@@ -140,51 +150,9 @@ func (r *Router) sendBursts(now time.Time) {
 	} else if o.requestDue && len(o.changed) == 0 { // The answers then reckon with our withdrawals.
 		o.requestDue = false
 		for s := range r.shared {
-			r.transmit(s.Link, r.everyone(s), r.formatOf(s.Link).appendRequest(r.scratch[:0], now))
+			for _, to := range r.audience(s, r.everyone(s)) {
+				r.transmit(s.Link, to, r.formatOf(s.Link).appendRequest(r.scratch[:0], now))
+			}
 		}
 	}
-}
-
-func (r *Router) sendBurst(now time.Time, st *stream) {
-	entries := r.out.entries[:0]
-	for st.begun = true; len(st.routes) > 0 && len(entries) < sendBurst; st.routes = st.routes[1:] {
-		if e, told := r.splitHorizon(now, st.routes[0], st.subnet); told {
-			entries = append(entries, e)
-		}
-	}
-	r.out.entries = entries
-	r.sendEntries(now, st.subnet.Link, st.to, entries)
-}
-
-// splitHorizon returns what a subnet is told of a route, if anything. Without
-// poisoned reverse, an offer that we may have made there is still withdrawn.
-func (r *Router) splitHorizon(now time.Time, rt *route, s Subnet) (entry, bool) {
-	e := entry{prefix: rt.prefix, Metric: rt.metric, tag: rt.tag}
-	if policy := r.policy(s.Link); !policy.Send.Allows(rt.prefix) {
-		e.Metric = Metric{Hops: Unreachable}
-		return e, policy.sentLately(now, rt.prefix)
-	}
-	if rt.reachable() && !rt.leavesBy(s) && !r.leaving {
-		return e, true
-	}
-	e.Metric = Metric{Hops: Unreachable}
-	return e, !rt.forgotten && (r.leaving || now.Before(rt.poisonUntil) || (rt.reachable() && r.config.Protocol.poisons))
-}
-
-func (r *Router) sendEntries(now time.Time, link node.Link, to netip.AddrPort, entries []entry) {
-	for len(entries) > 0 {
-		packet, used := r.formatOf(link).appendUpdate(r.scratch[:0], now, entries)
-		r.transmit(link, to, packet)
-		entries = entries[used:]
-	}
-}
-
-// answerQuery is for diagnosis, and so without split horizon.
-func (r *Router) answerQuery(now time.Time, link node.Link, to netip.AddrPort, entries []entry) {
-	for i, e := range entries {
-		if entries[i].Hops = Unreachable; r.table.routes[e.prefix] != nil && r.policy(link).Send.Allows(e.prefix) {
-			entries[i].Metric = r.table.routes[e.prefix].metric
-		}
-	}
-	r.sendEntries(now, link, to, entries)
 }

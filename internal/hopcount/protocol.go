@@ -15,7 +15,7 @@ const (
 
 	// Triggered updates keep gatherTime apart. After triggerBurst of them, they
 	// slow to RFC 2453's pace.
-	gatherTime   = 10 * time.Millisecond
+	gatherTime   = 5 * time.Millisecond
 	triggerBurst = 50
 	triggerPause = time.Second
 	// An update leaves in bursts of so many entries. Much faster overruns BIRD's socket.
@@ -49,7 +49,9 @@ type Protocol struct {
 	ownHops uint8
 	// poisons is poisoned reverse instead of plain split horizon.
 	poisons, jitters bool
-	newFormat        func(keys []Key) format
+	// noInfinity is set if other routers of the protocol may take Unreachable for a number of hops.
+	noInfinity bool
+	newFormat  func(keys []Key) format
 }
 
 // Named returns the protocol with this name, in any case.

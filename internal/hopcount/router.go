@@ -10,8 +10,6 @@ import (
 	"net/netip"
 	"time"
 
-	"golang.org/x/time/rate"
-
 	"udprip/internal/node"
 )
 
@@ -39,6 +37,8 @@ type Router struct {
 	originated  map[netip.Prefix]bool
 	toldOfBlock map[Subnet]bool
 	neighbors   []*neighbor // Sorted by address, and then by link.
+	doubts      map[*route]*doubt
+	akin        map[NextHop]time.Time
 	table       table
 	out         output
 	leaving     bool
@@ -68,8 +68,9 @@ func New(now time.Time, config Config, outlet node.Outlet) *Router {
 	r := &Router{config: config, format: config.Protocol.newFormat(config.Keys), outlet: outlet}
 	r.policies, r.toldOfBlock = map[node.Link]*linkPolicy{}, map[Subnet]bool{}
 	r.random = rand.New(rand.NewPCG(cmp.Or(config.Seed, rand.Uint64()), 0))
+	r.doubts, r.akin = map[*route]*doubt{}, map[NextHop]time.Time{}
 	r.table.routes = map[netip.Prefix]*route{}
-	r.out.triggers = rate.NewLimiter(rate.Every(triggerPause), triggerBurst)
+	r.out.triggers = newTriggers()
 	r.scheduleUpdate(now)
 	return r
 }
@@ -127,6 +128,7 @@ func (r *Router) Deadline() time.Time {
 func (r *Router) Tick(now time.Time) {
 	if r.expiry.Due(now) {
 		r.expireSilent(now)
+		r.forgetAkin(now)
 		r.sweep(now, bySilence)
 	}
 	if r.probe.Due(now) {

@@ -51,8 +51,8 @@ type offer struct {
 	heard   time.Time
 }
 
-func (o *offer) total() Metric    { return o.metric.plus(o.from.Metric) }
-func (o *offer) nextHop() NextHop { return NextHop{o.gateway, o.from.subnet.Link} }
+func (o offer) total() Metric    { return o.metric.plus(o.from.Metric) }
+func (o offer) nextHop() NextHop { return NextHop{o.gateway, o.from.subnet.Link} }
 
 func (rt *route) reachable() bool { return rt.metric.Hops < Unreachable }
 
@@ -62,10 +62,6 @@ func (rt *route) describe(via []node.Hop) node.Route {
 		via = append(via, node.Hop{ID: node.RouterAt(hop.Gateway), Link: hop.Link})
 	}
 	return node.Route{Dest: node.Subnet(rt.prefix), Cost: node.Cost(rt.metric.Hops), Via: via}
-}
-
-func (rt *route) leavesBy(s Subnet) bool {
-	return slices.ContainsFunc(rt.via, func(hop NextHop) bool { return hop.Link == s.Link })
 }
 
 func (t *table) ensure(prefix netip.Prefix) *route {
@@ -127,6 +123,7 @@ func (r *Router) sweep(now time.Time, cause node.Cause) {
 		r.choose(now, rt, cause, peer)
 		if !rt.reachable() && len(rt.offers) == 0 && r.hasExpired(now, rt.poisonUntil) {
 			delete(r.table.routes, rt.prefix)
+			delete(r.doubts, rt)
 			rt.forgotten, r.table.sorted = true, nil
 		}
 	}

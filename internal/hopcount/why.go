@@ -60,6 +60,10 @@ func (r *Router) explainOffer(rt *route, o offer) Offer {
 		e.Standing = node.Chosen
 	case e.Reason != "":
 		e.Standing = node.Barred
+	case r.doubts[rt] != nil && !r.doubts[rt].trusts(rt, o):
+		e.Standing = node.Unconfirmed
+	case e.Total.Loss >= clean && e.Total.Hops < rt.metric.Hops:
+		e.Standing = node.Lossy
 	case e.Total.Hops == rt.metric.Hops && len(rt.via) > 0:
 		e.Standing = node.Equal
 	default:

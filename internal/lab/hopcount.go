@@ -21,7 +21,7 @@ func (h HopCount) String() string { return h.Name }
 // Plan implements Protocol.
 func (h HopCount) Plan(t *topology.Topology) Plan {
 	plan := Plan{
-		Rules: judge.Rules{Limit: h.MaxCost(), MostHops: h.MostNextHops()}, Port: h.Port, Seat: h.seat, RoutesOnly: true,
+		Rules: judge.Rules{Limit: h.MaxCost(), MostHops: h.MostNextHops()}, Port: h.Port, Seat: h.seat, RoutesOnly: true, AvoidsLoss: h.Measures,
 		SlowPeriods: int((h.Timers.Timeout + h.Timers.Garbage) / h.Timers.Period), BytesPerRoute: 500, BytesPerOffer: 200,
 	}
 	unit, misfit := t.Scale.Units(1), h.misfit(t)

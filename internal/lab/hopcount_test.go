@@ -61,3 +61,15 @@ func TestATraceByTheTablesEndsWhereAPacketWould(t *testing.T) {
 	b.run("settle") // r2 still hears r3, and RIP cannot notice that r3 does not hear r2.
 	Fails(t, b.try("at r1 trace r3"), "ended at r2, whose link to r3 carries nothing: r1 → r2")
 }
+
+func TestMeasuredLeavesALossyLinkOnlyForACleanWay(t *testing.T) {
+	for network, want := range map[string]int{"ring:4": 3, "line:4": 1} {
+		b := open(t, network, Config{Protocol: measured, Sim: &fabric.Fault{}})
+		b.settled()
+		b.run("link r1 r2 --loss 60%% --one-way")
+		b.run("sleep 30")
+		b.run("settle 600")
+		Equal(t, b.costsTo("r2", "r1"), []int{want})
+		b.Close()
+	}
+}

@@ -89,6 +89,37 @@ func (l *Lab) usableArcs() [][]judge.Arc {
 			}
 		}
 	}
+	if l.plan.AvoidsLoss {
+		return l.withoutLossy(arcs)
+	}
+	return arcs
+}
+
+// withoutLossy leaves out each link that loses half of its round trips, if clean links also join its ends.
+func (l *Lab) withoutLossy(arcs [][]judge.Arc) [][]judge.Arc {
+	isLossy := func(from int, a judge.Arc) bool {
+		there, back := l.links.Fault(from, int(a.To)), l.links.Fault(int(a.To), from)
+		return there.Cut || back.Cut || (1-there.Loss)*(1-back.Loss) <= 0.5
+	}
+	island := make([]int, len(arcs))
+	var visit func(router, mark int)
+	visit = func(router, mark int) {
+		if island[router] != 0 {
+			return
+		}
+		island[router] = mark
+		for _, a := range arcs[router] {
+			if !isLossy(router, a) {
+				visit(int(a.To), mark)
+			}
+		}
+	}
+	for router := range arcs {
+		visit(router, router+1)
+	}
+	for from := range arcs {
+		arcs[from] = slices.DeleteFunc(arcs[from], func(a judge.Arc) bool { return isLossy(from, a) && island[from] == island[a.To] })
+	}
 	return arcs
 }
 

@@ -30,6 +30,8 @@ type Plan struct {
 	Rules judge.Rules
 	// NoticesOneWay is whether routers stop using a link that works in one direction only.
 	NoticesOneWay bool
+	// AvoidsLoss is whether they take any clean way before a link that loses half.
+	AvoidsLoss bool
 	// Updates is whether routers tell their tables in UDPRIP's updates.
 	Updates bool
 	// RoutesOnly is whether it carries no messages, so that a trace must follow the tables.

@@ -20,6 +20,9 @@ const (
 	Infeasible Standing = "infeasible"
 	AboveCap   Standing = "above the cap"
 	Barred     Standing = "barred" // By a filter, or by a subnet of the host.
+	// Unconfirmed may rest on a route that was just lost, and waits to be heard again.
+	Unconfirmed Standing = "unconfirmed"
+	Lossy       Standing = "lossy"
 	// These have no cost.
 	NoOffer Standing = "no offer"
 	Silent  Standing = "silent"
