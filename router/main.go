@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -17,6 +18,12 @@ const (
 	exitFailure = 1
 	exitUsage   = 2
 )
+
+// release is the version, which .ci/release sets through the linker.
+var release string
+
+// buildCommands are those that a build tag adds.
+var buildCommands []*cobra.Command
 
 // failure is an error while running. Any other error is the caller's: a wrong
 // argument or a bad file.
@@ -43,6 +50,7 @@ func run(args []string) int {
 func rootCommand() *cobra.Command {
 	root := vectorCommand()
 	root.AddCommand(labCommand(), lessonCommand(), checkCommand(), linkStateCommand(), daemonCommand(), versionCommand())
+	root.AddCommand(buildCommands...)
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
@@ -69,9 +77,9 @@ func version() string {
 	if !ok {
 		return "unknown"
 	}
-	release := info.Main.Version
-	if release == "(devel)" || release == "" {
-		release = "0.1.0-dev"
+	number := cmp.Or(release, info.Main.Version)
+	if number == "(devel)" || number == "" {
+		number = "0.1.0-dev"
 	}
-	return fmt.Sprintf("%s (udprip, %s)", release, info.GoVersion)
+	return fmt.Sprintf("%s (udprip, %s)", number, info.GoVersion)
 }
