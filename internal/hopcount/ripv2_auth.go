@@ -122,6 +122,8 @@ func describeSignature(packet []byte) string {
 		return "has a password in plain text"
 	case bytes.HasPrefix(auth, authFamily):
 		return "has a broken or unknown signature"
+	case packet[0] == ripRequest: // FRR signs no request, so one does not show that the keys are wrong.
+		return "is an unsigned request, which FRR sends at its start even if it has a key"
 	default:
 		return "is not signed"
 	}

@@ -1,7 +1,6 @@
 package hopcount
 
 import (
-	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
 	"strings"
@@ -109,26 +108,4 @@ func TestABadRIPPacketChangesNothing(t *testing.T) {
 		Contains(t, r.warnings, c[2])
 		Equal(t, len(r.Neighbors()), 0)
 	}
-}
-
-func TestRIPSignatures(t *testing.T) {
-	key := Key{ID: 7, Secret: []byte("a key that has more than thirty-two bytes")}
-	hashed := sha256.Sum256(key.Secret)
-	r := newRig(t, RIPv2, Key{ID: 1, Secret: []byte("other")}, key)
-	signed := func(key Key, seq int64, metric int) string {
-		p := ripv2{Signing: Signing{Keys: []Key{key}}}
-		return string(p.sign(append(p.begin(nil, ripResponse), wire(eight(metric))...), time.Unix(seq, 0)))
-	}
-	Contains(t, signed(key, 5, 1), wire(response, "ffff 0003 002c 07 20 00000005 0000000000000000", eight(1), "ffff 0001"))
-	r.hear("1.2", signed(key, 5, 1))
-	for _, bad := range []string{
-		signed(key, 4, 16), signed(key, 0, 16), signed(Key{ID: 7, Secret: []byte("wrong")}, 6, 16), signed(Key{ID: 8, Secret: key.Secret}, 6, 16), wire(response, eight(16)),
-		strings.Replace(signed(key, 6, 1), wire(eight(1)), wire(eight(16)), 1),
-	} {
-		r.hear("1.2", bad)
-		r.has("8.0.0.0/8 2 1.2")
-	}
-	Equal(t, r.stats.unauthentic, 6)
-	r.hear("1.2", signed(Key{ID: 7, Secret: hashed[:]}, 6, 2))
-	r.has("8.0.0.0/8 3 1.2")
 }

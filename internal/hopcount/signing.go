@@ -34,7 +34,7 @@ const (
 	KeyedMD5               // RFC 2082, for routers that have nothing better.
 )
 
-var authWords = [...]string{HMACSHA256: "hmac-sha-256", KeyedMD5: "md5"}
+var authWords = [...]string{HMACSHA256: "sha256", KeyedMD5: "md5"}
 
 // String returns the word that ParseAuth takes.
 func (a Auth) String() string { return authWords[a] }
@@ -138,5 +138,6 @@ func (n *neighbor) checkFresh(m *message) error {
 	if i < 0 || m.stamp.seq >= n.stamps[i].seq || hasRestarted {
 		return nil
 	}
-	return fmt.Errorf("%w: its sequence number %d is older than %d", errUnauthentic, m.stamp.seq, n.stamps[i].seq)
+	return fmt.Errorf("%w: its sequence number %d is older than %d; if that router has restarted, it is heard again after the timeout",
+		errUnauthentic, m.stamp.seq, n.stamps[i].seq)
 }

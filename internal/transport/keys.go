@@ -47,7 +47,8 @@ func ReadKeys(path string) (keys []Key, warnings []string, err error) {
 		// An editor may turn a space into a tab or a no-break space.
 		secret := strings.Join(strings.Fields(line), " ")
 		if len(secret) < strongKey {
-			warnings = append(warnings, fmt.Sprintf("%s:%d: this key is short enough to guess; make one with `openssl rand -hex 32`", path, number))
+			warnings = append(warnings, fmt.Sprintf("%s:%d: this key is short enough to guess; make one with `openssl rand -hex 32`, "+
+				"or for md5 with `openssl rand -base64 12`", path, number))
 		}
 		keys = append(keys, Key{ID: uint8(id), Secret: []byte(secret), Counted: match == nil})
 		if len(keys) > maxKeys {
