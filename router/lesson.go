@@ -85,7 +85,12 @@ func openLesson(ctx context.Context, sh *shell.Shell, l *lab.Lab, o *labOptions)
 		var stop context.CancelFunc
 		ctx, stop = signal.NotifyContext(ctx, os.Interrupt)
 		defer stop()
-		enterTypesNext(func() bool { return l.StepsLeft() > 0 })
+		sh.OnEnter = func() string {
+			if l.StepsLeft() > 0 {
+				return "next"
+			}
+			return ""
+		}
 		sh.Print(`Enter plays the next step, and "back" undoes one. "help" lists the rest.`)
 	}
 	err := l.NextStep(ctx)

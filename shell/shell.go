@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 
 	"github.com/chzyer/readline"
 
@@ -23,6 +24,8 @@ type Shell struct {
 	Prompt func() string
 	// Echo prints each piped line after the prompt, which makes a transcript.
 	Echo bool
+	// OnEnter, if set, returns the command that an empty line at a terminal stands for.
+	OnEnter func() string
 
 	in       io.Reader
 	terminal *terminal // Nil unless a person types and reads.
@@ -141,6 +144,9 @@ func (s *Shell) Run(ctx context.Context, startup Script) error {
 		case errors.Is(err, ErrQuit):
 			return nil
 		case err == nil:
+			if s.terminal != nil && s.OnEnter != nil && strings.TrimSpace(line) == "" {
+				line = s.OnEnter()
+			}
 			action, err = s.table().Parse(line)
 			s.echo(line, action != nil || err != nil)
 		case !errors.Is(err, textfile.ErrLongLine):

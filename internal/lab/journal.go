@@ -161,7 +161,7 @@ func (l *Lab) disturb(now time.Time, change func()) {
 	}
 	j.episode.disturbed, j.trace = now, Trace{}
 	if l.tally.disturbed.IsZero() {
-		l.tally.disturbed, l.tally.sinceRound = now, l.round
+		l.tally.disturbed = now
 	}
 	l.disturbedIn = l.round
 	clear(l.peaks)

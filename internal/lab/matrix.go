@@ -69,8 +69,12 @@ func (l *Lab) describeRound() string {
 		old := l.before[c]
 		cost, via := l.judge.Route(c.router, c.dest)
 		line := fmt.Sprintf("  %s to %s: %s → %s", l.names.list[c.router], l.names.list[c.dest], l.costText(old.cost, old.via), l.costText(cost, via))
-		if len(via) > 0 {
-			line += " via " + strings.Join(l.names.all(via), ", ")
+		hops := strings.Join(l.names.all(via), ", ")
+		switch {
+		case len(via) > 0 && len(old.via) > 0 && cost == old.cost:
+			line = fmt.Sprintf("  %s to %s: still %s, now via %s", l.names.list[c.router], l.names.list[c.dest], l.costText(cost, via), hops)
+		case len(via) > 0:
+			line += " via " + hops
 		}
 		lines = append(lines, display.Escape(line))
 	}

@@ -70,6 +70,7 @@ func TestCountToInfinityOfTanenbaum(t *testing.T) {
 	config.MaxCost = 16
 	b := inRounds(t, lineOfFive, config)
 	Contains(t, b.output("settle"), "settled in 3 rounds")
+	b.run("round 3")
 	b.run("kill A")
 	for _, want := range [][]int{{3, 2, 3, 4}, {3, 4, 3, 4}, {5, 4, 5, 4}, {5, 6, 5, 6}} {
 		Equal(t, b.costsTo("A", "B", "C", "D", "E"), want)

@@ -22,7 +22,7 @@ type tally struct {
 	disturbed              time.Time // The first change to the network, or zero.
 	changed                time.Time // The last change to a route, or zero.
 	messages, bytes, loops int
-	// In lock step, the rounds that count come after sinceRound, up to changedIn.
+	// In lock step, these are the round of the previous settle, and that of the last change to a route.
 	sinceRound, changedIn int
 }
 
@@ -117,7 +117,7 @@ func (l *Lab) Settle(ctx context.Context, limit time.Duration) Report {
 			report.Took = max(0, t.changed.Sub(node.Later(t.since, t.disturbed)))
 		}
 		if l.config.Rounds {
-			report.Rounds = new(max(0, t.changedIn-t.sinceRound))
+			report.Rounds = new(max(0, t.changedIn-max(t.sinceRound, l.disturbedIn)))
 		}
 		l.tally = tally{since: now, sinceRound: l.round}
 	})

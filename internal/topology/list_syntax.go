@@ -32,7 +32,10 @@ func splitLink(cells []string, text string) ([]string, error) {
 	if cells, err = appendWords(cells, withoutBrackets(text), separators); err != nil || len(cells) == 0 {
 		return nil, err
 	}
-	if cells = splitWeight(splitEnds(cells)); len(cells) > 1 && (strings.HasSuffix(cells[0], ":") || cells[1] == ":") {
+	// Between spaces, quotes say that all within is one name. A spreadsheet quotes any cell.
+	isName := func(cell string) bool { return !strings.ContainsAny(text, ",;\t") && strings.Contains(text, `"`+cell+`"`) }
+	cells = splitWeight(splitEnds(cells, isName), isName)
+	if len(cells) > 1 && (strings.HasSuffix(cells[0], ":") || cells[1] == ":") {
 		return cells, fmt.Errorf("a colon follows %s; %s", display.Quote(strings.TrimSuffix(cells[0], ":")), linkForm)
 	}
 	if len(cells) == 2 && endsInBlankCell(text) {
@@ -194,9 +197,12 @@ func cutConnector(word string, connectors []string) (from, to string, found bool
 }
 
 // splitEnds makes two cells of "A - B", "A -> B" and "A-B".
-func splitEnds(cells []string) []string {
+func splitEnds(cells []string, isName func(string) bool) []string {
 	if len(cells) > 2 && (slices.Contains(dashes, cells[1]) || slices.Contains(arrows, cells[1])) {
 		return slices.Delete(cells, 1, 2)
+	}
+	if isName(cells[0]) {
+		return cells
 	}
 	// Before a second name, a dash is part of the first: "core-1 core-2".
 	if len(cells) == 1 || isNumberLike(strings.TrimLeft(cells[1], "(:=")) || cells[1] == ":" || cells[1] == "=" || isErrorCell(cells[1]) || strings.HasSuffix(cells[0], ":") {
@@ -218,8 +224,8 @@ func splitEnds(cells []string) []string {
 }
 
 // splitWeight makes a cell of the weight in "B:2", "B: 2", "B = 2", "B (2)" and "B cost=2".
-func splitWeight(cells []string) []string {
-	if len(cells) == 2 && !strings.Contains(cells[0], ":") {
+func splitWeight(cells []string, isName func(string) bool) []string {
+	if len(cells) == 2 && !strings.Contains(cells[0], ":") && !isName(cells[1]) {
 		if at := strings.IndexAny(cells[1], ":=("); at > 0 && (isNumberLike(cells[1][at+1:]) || at+1 == len(cells[1])) {
 			cells = append(cells[:1], cells[1][:at], cells[1][at:])
 		}
