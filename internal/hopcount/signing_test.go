@@ -151,6 +151,9 @@ func TestEachKeyHasItsOwnSequenceNumbers(t *testing.T) {
 	r.has("8.0.0.0/8 3 1.2")
 	r.hear("1.2", signed(another, 1, 3))
 	r.has("8.0.0.0/8 4 1.2")
+	r.sign(1, HMACSHA256, counted("one")...)
+	r.hear("1.2", signed(key(3, "one"), 1, 4))
+	r.has("8.0.0.0/8 5 1.2")
 }
 
 func TestANeighborThatCountsAfreshIsHeardAfterTheTimeout(t *testing.T) {

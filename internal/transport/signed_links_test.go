@@ -91,3 +91,16 @@ func TestKeysChangeWithoutANewChallenge(t *testing.T) {
 	a.setKeys(1, "old")
 	Equal(t, a.tell(1, "x"), "in 1")
 }
+
+func TestABroadcastIsRepeatedOnlyOnItsOwnLink(t *testing.T) {
+	a, b := newCable()
+	for _, c := range []*cable{a, b} {
+		c.setKeys(1, "one")
+		c.setKeys(2, "two")
+	}
+	broadcast := a.addr // It is the only address that this end accepts.
+	a.signed.Send(node.Packet{Link: 2, Addr: broadcast, Data: []byte("for all")})
+	a.outbox = nil
+	Equal(t, a.tell(1, "x"), "x on 1 in 6")
+	Contains(t, a.tell(2, "y"), "for all on 2")
+}
