@@ -49,7 +49,7 @@ func run(args []string) int {
 
 func rootCommand() *cobra.Command {
 	root := vectorCommand()
-	root.AddCommand(labCommand(), lessonCommand(), checkCommand(), linkStateCommand(), daemonCommand(), versionCommand())
+	root.AddCommand(labCommand(), lessonCommand(), checkCommand(), linkStateCommand(), daemonCommand(), ctlCommand(), versionCommand())
 	root.AddCommand(buildCommands...)
 	root.Version = version()
 	root.SilenceErrors, root.SilenceUsage = true, true

@@ -1,76 +1,114 @@
 package daemon
 
 import (
-	"math"
-	"slices"
+	"context"
+	"net/netip"
 	"strconv"
-	"strings"
 	"time"
 
 	"udprip/internal/console"
+	"udprip/internal/daemon/config"
+	"udprip/internal/daemon/control"
 	"udprip/internal/hopcount"
 	"udprip/internal/node"
 	"udprip/shell"
 )
 
-func commands(out console.Output, r *hopcount.Router, running *node.Node, counters func() []node.Counter) shell.Table {
-	show := func(view func(now time.Time) console.View) func(*shell.Args) shell.Action {
-		return console.Show(out, func() (v console.View, _ error) {
-			running.Do(func(now time.Time) { v = view(now) })
-			return v, nil
-		})
+// commands is the one table of the daemon's prompt and its control socket.
+func (r *routing) commands(out console.Output) shell.Table {
+	show := func(view func(snapshot) console.View, withRoutes bool) func(*shell.Args) shell.Action {
+		return console.Show(out, func() (console.View, error) { return view(r.snapshot(withRoutes)), nil })
 	}
 	return shell.Table{
-		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Parse: show(func(time.Time) console.View { return routesView(r) })},
-		{Name: "neighbors", Usage: "[--json]", Help: "show the routers that are heard", Parse: show(func(now time.Time) console.View { return neighborsView(r, now) })},
-		{Name: "stats", Usage: "[--json]", Help: "show the counters", Parse: show(func(time.Time) console.View { return console.CountersView(append(r.Stats(), counters()...)) })},
+		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Parse: show(routesView, true)},
+		{Name: "why", Usage: "<prefix> [--json]", Help: "show every offer of a route, and what blocks it", Example: "why 10.2.0.0/16", Parse: r.why(out)},
+		{Name: "neighbors", Usage: "[--json]", Help: "show the routers that are heard", Parse: show(neighborsView, false)},
+		{Name: "interfaces", Usage: "[--json]", Help: "show the interfaces, and how each is used", Parse: show(interfacesView, false)},
+		{Name: "stats", Usage: "[--json]", Help: "show the counters", Parse: show(statsView, false)},
+		{Name: "watch", Usage: "[seconds] [--json]", Help: "show routes and neighbors as they change", Example: "watch 60", Parse: r.watch(out)},
+		{Name: "reload", Usage: "[--json]", Help: "read the config and its keys again", Parse: r.reloadCommand(out)},
 		console.Sleep(node.SystemClock{}),
 	}
 }
 
-// quality words a metric's loss and latency, for a table and for JSON.
-func quality(r *hopcount.Router, m hopcount.Metric, value console.Object) (loss, latency string, json console.Object) {
-	if !r.Measures() {
-		return "-", "-", value.With("loss", "null").With("latency", "null")
+// RemoteCommands is the same table for `router ctl`, which so has the same help,
+// completion and errors. A line that is right goes to send.
+func RemoteCommands(send func(ctx context.Context, line string) error) shell.Table {
+	table := new(routing).commands(nil)
+	for i, command := range table {
+		table[i].Parse = func(a *shell.Args) shell.Action {
+			line, unread := command.Name, *a
+			line += " " + unread.Text("")
+			command.Parse(a)
+			return func(ctx context.Context) error { return send(ctx, line) }
+		}
 	}
-	loss = strconv.FormatFloat(m.Loss, 'f', -1, 64)
-	value = value.With("loss", loss)
-	if math.IsInf(m.Latency, 0) {
-		return loss + "%", "-", value.With("latency", "null")
-	}
-	latency = strconv.FormatFloat(m.Latency, 'f', 2, 64)
-	return loss + "%", latency + " ms", value.With("latency", latency)
+	return table
 }
 
-func routesView(r *hopcount.Router) console.View {
-	v := console.View{Header: []string{"destination", "hops", "loss", "latency", "via", "interface"}, Empty: "no routes"}
-	for _, route := range r.Routes() {
-		var via, interfaces []string
-		for _, hop := range route.Via {
-			i := slices.IndexFunc(r.Subnets(), func(s hopcount.Subnet) bool { return s.Link == hop.Link })
-			via, interfaces = append(via, hop.Gateway.String()), append(interfaces, r.Subnets()[i].Interface)
+func (r *routing) why(out console.Output) func(*shell.Args) shell.Action {
+	return func(a *shell.Args) shell.Action {
+		asJSON := a.Flag("--json")
+		asked := shell.Arg(a, "a prefix", parseQuestion, nil)
+		return func(context.Context) error {
+			e := explanation{prefix: asked.prefix, measures: r.config.Load().Protocol.Measures}
+			r.running.Do(func(time.Time) {
+				if asked.isAddress {
+					e.prefix = narrowestKnown(r.router, asked.prefix)
+				}
+				e.Explanation = r.router.Why(e.prefix)
+			})
+			out.Print(e.text(asJSON))
+			return nil
 		}
-		shown := strings.Join(via, ", ")
-		if len(via) == 0 {
-			subnet, _ := r.Subnets().Connected(route.Prefix)
-			shown, interfaces = "connected", []string{subnet.Interface}
-		}
-		hops := strconv.Itoa(int(route.Hops))
-		loss, latency, value := quality(r, route.Metric, console.Object{}.With("hops", hops))
-		v.Add(value.With("via", console.JSONList(via)).With("interfaces", console.JSONList(interfaces)).String(),
-			route.Prefix.String(), hops, loss, latency, shown, strings.Join(interfaces, ", "))
 	}
-	return v
 }
 
-func neighborsView(r *hopcount.Router, now time.Time) console.View {
-	v := console.View{Header: []string{"neighbor", "interface", "loss", "latency", "offers", "heard"}, Empty: "no neighbors"}
-	for _, n := range r.Neighbors() {
-		heard, heardJSON := console.Ago(now, n.Heard)
-		offers := strconv.Itoa(n.Offers)
-		name := console.JSONString(n.Interface)
-		loss, latency, value := quality(r, n.Metric, console.Object{}.With("interface", name))
-		v.Add(value.With("offers", offers).With("heard", heardJSON).String(), n.Addr.String(), n.Interface, loss, latency, offers, heard)
-	}
-	return v
+// question is a prefix, or an address as its /32.
+type question struct {
+	prefix    netip.Prefix
+	isAddress bool
 }
+
+func parseQuestion(word string) (question, error) {
+	addr, _ := netip.ParseAddr(word)
+	if addr.Is4() {
+		return question{netip.PrefixFrom(addr, 32), true}, nil
+	}
+	prefix, err := config.ParsePrefix(word)
+	return question{prefix: prefix}, err
+}
+
+// narrowestKnown returns the longest prefix around a host that is ours or on offer.
+func narrowestKnown(router *hopcount.Router, host netip.Prefix) netip.Prefix {
+	for bits := host.Bits(); bits >= 0; bits-- {
+		prefix := netip.PrefixFrom(host.Addr(), bits).Masked()
+		if e := router.Why(prefix); e.Own != "" || len(e.Offers) > 0 {
+			return prefix
+		}
+	}
+	return host
+}
+
+func (r *routing) reloadCommand(out console.Output) func(*shell.Args) shell.Action {
+	return func(a *shell.Args) shell.Action {
+		asJSON := a.Flag("--json")
+		return func(context.Context) error {
+			c, err := r.reload()
+			switch {
+			case err != nil:
+				return control.Refusal{Err: err}
+			case asJSON:
+				out.Print(console.Object{}.With("reloaded", console.JSONString(c.File)).With("warnings", console.JSONList(c.Warnings)).String())
+			default:
+				for _, warning := range c.Warnings {
+					out.Announce(warning)
+				}
+				out.Announce("reloaded " + c.File)
+			}
+			return nil
+		}
+	}
+}
+
+func digits[T int | uint8 | node.Cost](n T) string { return strconv.Itoa(int(n)) }

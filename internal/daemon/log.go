@@ -8,7 +8,6 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/hopcount"
-	"udprip/internal/node"
 )
 
 // logbook words what happens to the daemon.
@@ -22,29 +21,9 @@ func (l *logbook) printf(format string, args ...any) { l.write(fmt.Sprintf(forma
 // warn is for what any packet may cause, and so has a bounded rate.
 func (l *logbook) warn(err error) { l.throttle.Log(time.Now(), l.write, err.Error()) }
 
-func (l *logbook) event(e node.Event) {
-	switch e.Kind {
-	case node.NeighborUp:
-		l.printf("neighbor %s is up on %s", e.Peer, e.Text)
-	case node.NeighborDown:
-		l.printf("neighbor %s is down on %s", e.Peer, e.Text)
-	default:
-		l.throttle.Log(time.Now(), l.write, e.Text)
-	}
-}
-
-func (l *logbook) route(c *node.Change) {
-	var via []string
-	for _, hop := range c.Via {
-		via = append(via, hop.ID.String())
-	}
-	switch {
-	case c.Cost == hopcount.Unreachable:
-		l.printf("route to %s: none", c.Dest)
-	case len(via) == 0:
-		l.printf("route to %s: connected", c.Dest)
-	default:
-		l.printf("route to %s: hops %d via %s", c.Dest, c.Cost, strings.Join(via, ", "))
+func (l *logbook) lines(text string) {
+	for line := range strings.SplitSeq(text, "\n") {
+		l.write(line)
 	}
 }
 

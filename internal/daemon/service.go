@@ -1,29 +1,24 @@
 // Package daemon is the service that keeps a host's routes: it joins a protocol to
-// the kernel, a socket, the log and the shell.
+// the kernel, a socket, the log, the shell and those who watch over it.
 package daemon
 
 import (
 	"context"
+	"os"
 
-	"udprip/internal/daemon/kernel"
-	"udprip/internal/hopcount"
+	"udprip/internal/daemon/config"
 	"udprip/internal/node"
-	"udprip/internal/transport"
 	"udprip/shell"
 )
 
-// Service is a daemon's settings. Check it, and then Run it.
+// Service is a daemon that is ready to Run.
 type Service struct {
-	// ID names the router in the log and the prompt.
-	ID              string
-	Interfaces      []kernel.Interface
-	Protocol        hopcount.Protocol
-	Timers          hopcount.Timers
-	Keys            []transport.Key
+	Config          *config.Config
 	DryRun, Verbose bool
-
-	// warnings is what Check found, for Run to log.
-	warnings []string
+	// Version is for the metrics.
+	Version string
+	// Reloads has the config's file read again.
+	Reloads <-chan os.Signal
 }
 
 // Attend runs the shell beside a node until it is time to stop. It then calls leave,

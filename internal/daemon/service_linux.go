@@ -6,9 +6,14 @@ import (
 	"os"
 	"runtime/debug"
 	"slices"
+	"sync"
 	"time"
 
+	systemd "github.com/coreos/go-systemd/v22/daemon"
+
+	"udprip/internal/daemon/control"
 	"udprip/internal/daemon/kernel"
+	"udprip/internal/daemon/metrics"
 	"udprip/internal/display"
 	"udprip/internal/hopcount"
 	"udprip/internal/node"
@@ -19,78 +24,190 @@ import (
 // gcPercent keeps a large table small, and costs nothing while little changes.
 const gcPercent = 20
 
-// Check finds what keeps the interfaces from routing, for Run to log.
-func (s *Service) Check() (err error) {
-	s.warnings, err = kernel.Check(s.Interfaces)
-	return err
+// daemon is routing with its Linux side.
+type daemon struct {
+	routing
+	service *Service
+	table   *kernel.Kernel
+	socket  *kernel.Socket
+	// signed is nil for a protocol that has signatures of its own.
+	signed *transport.Signed
+	// held, if not nil, collects route changes. It is used only within running.Do.
+	held map[node.ID]node.Route
+
+	reloading sync.Mutex
+	reloads   reloads
 }
 
 // Run routes until attend returns, and then takes our routes out of the kernel.
 func (s *Service) Run(ctx context.Context, sh *shell.Shell, attend Attend) (err error) {
-	log := &logbook{write: func(line string) { sh.Log(s.ID + ": " + line) }}
-	for _, warning := range s.warnings {
-		log.write(warning)
-	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
+	d := &daemon{service: s}
+	d.config.Store(s.Config)
+	d.log = &logbook{write: func(line string) { sh.Log(d.config.Load().ID + ": " + line) }}
+	d.reload = d.reloadConfig
+	d.logWarnings(s.Config)
+
 	var dryRun func(string)
 	if s.DryRun {
 		dryRun = sh.Announce
 	}
-	table, err := kernel.Open(kernel.Options{}, dryRun, log.warn)
+	d.table, err = kernel.Open(s.Config.Kernel, dryRun, d.log.warn)
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, table.Close()) }()
-	socket, err := kernel.Listen(s.Protocol, log.warn)
+	defer func() { err = errors.Join(err, d.table.Close()) }()
+	var doors doors
+	defer doors.close()
+	err = doors.open(d)
 	if err != nil {
 		return err
 	}
-
-	config := hopcount.Config{Protocol: s.Protocol, Timers: s.Timers}
-	var carrier transport.Addressed = socket
-	if s.Protocol.Signs {
-		for _, key := range s.Keys {
-			config.Keys = append(config.Keys, hopcount.Key(key))
-		}
-	} else {
-		carrier = transport.SignIfKeyed(socket, s.Keys, log.warn)
-	}
-	router := hopcount.New(time.Now(), config, node.Outlet{Send: carrier.Send, Notify: log.event, Changed: func(c *node.Change) {
-		table.Set(c)
-		if s.Verbose {
-			log.route(c)
-		}
-	}})
-	running := node.Start(router, carrier)
-	stopWatching, err := table.Watch(kernel.Watcher{Subnets: func(subnets hopcount.Subnets) {
-		kernel.MarkRouted(subnets, s.Interfaces)
-		running.Do(func(now time.Time) {
-			log.subnets(router.Subnets(), subnets)
-			socket.SetSubnets(subnets)
-			router.SetSubnets(now, subnets)
-		})
-	}})
+	err = d.startRouter()
 	if err != nil {
-		return errors.Join(err, running.Kill())
+		return err
+	}
+	stopWatching, err := d.table.Watch(kernel.Watcher{Subnets: d.setHost, Redistributed: d.setRedistributed})
+	if err != nil {
+		return errors.Join(err, d.running.Kill())
 	}
 	defer stopWatching()
+	doors.serve(d)
+	stopSupervising := d.supervise()
 
-	rows := commands(sh, router, running, func() []node.Counter { return slices.Concat(carrier.Counters(), table.Counters()) })
+	rows := d.commands(sh)
 	sh.Commands = func() shell.Table { return rows }
-	sh.Prompt = func() string { return display.Name(display.Escape(s.ID)) + "> " }
+	sh.Prompt = func() string { return display.Name(display.Escape(d.config.Load().ID)) + "> " }
 	if sh.Interactive() {
-		sh.Print("Routing by " + s.Protocol.Name + `. Type "help" for the commands.`)
+		sh.Print("Routing by " + s.Config.Protocol.Name + `. Type "help" for the commands.`)
 	}
-	return attend(ctx, sh, shell.Script{}, running, func(context.Context) { leave(router, running) })
+	return attend(ctx, sh, shell.Script{}, d.running, func(context.Context) {
+		doors.close()
+		stopSupervising()
+		d.leave()
+	})
 }
 
-func leave(router *hopcount.Router, running *node.Node) {
-	const longest = 5 * time.Second
-	running.Do(router.Leave)
-	node.SystemClock{}.Wait(context.Background(), longest, func() (done bool) {
-		running.Do(func(time.Time) { done = !router.Sending() })
-		return done
+func (d *daemon) startRouter() (err error) {
+	c := d.config.Load()
+	d.socket, err = kernel.Listen(c.Protocol, d.log.warn)
+	if err != nil {
+		return err
+	}
+	var carrier transport.Addressed = d.socket
+	if !c.Protocol.Signs {
+		d.signed = transport.SignByLink(d.socket, nil, d.log.warn)
+		carrier = d.signed
+	}
+	d.counters = func() []node.Counter { return slices.Concat(carrier.Counters(), d.table.Counters()) }
+	outlet := node.Outlet{Send: carrier.Send, Notify: d.tellOfEvent, Changed: func(c *node.Change) { d.changeRoute(c.Route) }}
+	d.router = hopcount.New(time.Now(), hopcount.Config{Protocol: c.Protocol, Timers: c.Timers}, outlet)
+	d.running = node.Start(d.router, carrier)
+	return nil
+}
+
+func (d *daemon) changeRoute(route node.Route) {
+	if d.held != nil {
+		route.Via = slices.Clone(route.Via)
+		d.held[route.Dest] = route
+		return
+	}
+	d.table.Set(&node.Change{Route: route})
+	if !d.service.Verbose && !d.feed.isWatched() {
+		return
+	}
+	route.Via = slices.Clone(route.Via)
+	change := routeNews{route, d.router.Subnets()}
+	d.feed.publish(change)
+	if d.service.Verbose {
+		d.log.write(change.text())
+	}
+}
+
+func (d *daemon) tellOfEvent(e node.Event) {
+	if e.Kind != node.NeighborUp && e.Kind != node.NeighborDown {
+		d.log.warn(errors.New(e.Text))
+		return
+	}
+	change := neighborNews{e.Peer, e.Text, e.Kind == node.NeighborUp}
+	d.feed.publish(change)
+	d.log.write(change.text())
+}
+
+// supervise answers to systemd and to SIGHUP, from now until stop is called.
+func (d *daemon) supervise() (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	d.log.notify(systemd.SdNotifyReady)
+	running.Go(func() { feedWatchdog(ctx, d.log, func() bool { return isRouting(d.running) }) })
+	running.Go(func() {
+		for {
+			select {
+			case <-d.service.Reloads:
+				_, _ = d.reloadConfig() // It logs the result.
+			case <-ctx.Done():
+				return
+			}
+		}
 	})
+	return func() {
+		cancel()
+		running.Wait()
+		d.log.notify(systemd.SdNotifyStopping)
+	}
+}
+
+func (d *daemon) figures() []*metrics.Family {
+	s := d.snapshot(true)
+	about := gauge("info", "The daemon's id, protocol and version.").
+		Add(1, label("id", s.config.ID), label("protocol", s.config.Protocol.Name), label("version", d.service.Version))
+	return slices.Concat([]*metrics.Family{about, s.routeFigures()}, s.linkFigures(), counterFigures(s.counters), d.reloads.figures())
+}
+
+// doors are the ways to ask a daemon. Either may be nil.
+type doors struct {
+	control *control.Server
+	metrics *metrics.Server
+}
+
+// open comes before routing starts, so that a daemon which fails here has disturbed no neighbor.
+func (o *doors) open(d *daemon) (err error) {
+	c := d.config.Load()
+	// A dry run may stand beside the real daemon, and must not take that one's socket or port.
+	besideAnother := d.service.DryRun && c.File != ""
+	if c.Control != "" && !besideAnother {
+		o.control, err = control.Listen(c.Control)
+		if err != nil && !c.ControlIsDefault {
+			return err
+		}
+		if err != nil {
+			d.log.printf("%v; routing goes on without `router ctl`, until the config names another path as control", err)
+		}
+	}
+	if !c.Metrics.IsValid() || besideAnother {
+		return nil
+	}
+	o.metrics, err = metrics.Listen(c.Metrics)
+	return err
+}
+
+func (o *doors) serve(d *daemon) {
+	if o.control != nil {
+		o.control.Serve(d.commands)
+	}
+	if o.metrics != nil {
+		o.metrics.Serve(d.figures)
+	}
+}
+
+func (o *doors) close() {
+	if o.control != nil {
+		_ = o.control.Close() // A socket that is left behind is removed at the next start.
+	}
+	if o.metrics != nil {
+		o.metrics.Close()
+	}
+	*o = doors{}
 }

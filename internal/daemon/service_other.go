@@ -9,9 +9,6 @@ import (
 	"udprip/shell"
 )
 
-// Check leaves it to Run to refuse.
-func (*Service) Check() error { return nil }
-
 // Run fails, for only Linux has the kernel's side.
 func (*Service) Run(context.Context, *shell.Shell, Attend) error {
 	return errors.New("the daemon needs Linux; `router lab` runs whole networks on any system")

@@ -1,0 +1,102 @@
+// Package config is a daemon's settings, and reads them from a TOML file.
+package config
+
+import (
+	"cmp"
+	"errors"
+	"net/netip"
+
+	"udprip/internal/daemon/kernel"
+	"udprip/internal/hopcount"
+	"udprip/internal/textfile"
+	"udprip/internal/transport"
+)
+
+// Config is all that a daemon is told, by its flags or by a file. It does not change once it is in use.
+type Config struct {
+	// ID names the router in the log and the prompt.
+	ID       string
+	Protocol hopcount.Protocol
+	Timers   hopcount.Timers
+	Kernel   kernel.Options
+	Announce []netip.Prefix
+	// Control is the path of the control socket, or empty for none.
+	Control string
+	// ControlIsDefault is whether nobody asked for that path, so that the daemon may run without it.
+	ControlIsDefault bool
+	// Metrics is not valid if they are off.
+	Metrics    netip.AddrPort
+	Interfaces []Interface
+
+	// File is where it was read, or empty for flags.
+	File string
+	// Warnings are about what is allowed, but is probably not meant.
+	Warnings []string
+	lines    lines
+}
+
+// Interface is how the interfaces with a name or a pattern are used.
+type Interface struct {
+	kernel.Interface
+	hopcount.Policy
+	Keys []transport.Key
+	Auth hopcount.Auth
+}
+
+// Signing returns the keys in the terms of RIPv2.
+func (i Interface) Signing() hopcount.Signing {
+	signing := hopcount.Signing{Auth: i.Auth}
+	for _, key := range i.Keys {
+		signing.Keys = append(signing.Keys, hopcount.Key(key))
+	}
+	return signing
+}
+
+// For returns the first Interface that covers the subnet.
+func (c *Config) For(s hopcount.Subnet) (Interface, bool) {
+	for _, i := range c.Interfaces {
+		if i.Covers(s) {
+			return i, true
+		}
+	}
+	return Interface{}, false
+}
+
+// Wanted returns the interfaces in the kernel's terms.
+func (c *Config) Wanted() (wanted []kernel.Interface) {
+	for _, i := range c.Interfaces {
+		wanted = append(wanted, i.Interface)
+	}
+	return wanted
+}
+
+// CompleteTimers gives the timers that were left out their usual share of the period, and checks them all.
+func (c *Config) CompleteTimers() error {
+	given := c.Timers
+	usual := c.Protocol.Timers.Scaled(cmp.Or(given.Period, c.Protocol.Timers.Period))
+	c.Timers = hopcount.Timers{
+		Period:  usual.Period,
+		Timeout: cmp.Or(given.Timeout, usual.Timeout),
+		Garbage: cmp.Or(given.Garbage, usual.Garbage),
+		Probe:   cmp.Or(given.Probe, usual.Probe),
+	}
+	return c.Timers.Check()
+}
+
+// Reread reads the file again, and refuses a change that only a restart can make.
+func (c *Config) Reread() (*Config, error) {
+	next, err := Read(c.File)
+	if err != nil {
+		return nil, err
+	}
+	var faults []error
+	fixed := func(key string, same bool) {
+		if !same {
+			faults = append(faults, textfile.File{Name: c.File}.Errorf(next.lines[key], "%s has changed, which needs a restart", key))
+		}
+	}
+	fixed("protocol", next.Protocol.Name == c.Protocol.Name)
+	fixed("control", next.Control == c.Control)
+	fixed("metrics", next.Metrics == c.Metrics)
+	return next, errors.Join(faults...)
+}

@@ -1,0 +1,102 @@
+package daemon
+
+import (
+	"math"
+	"strings"
+
+	"udprip/internal/daemon/metrics"
+	"udprip/internal/node"
+)
+
+// totals are the counters of stats that have a metric of their own.
+var totals = map[string]struct{ name, help string }{
+	"received":          {"packets_received", "Packets that reached the protocol."},
+	"sent":              {"packets_sent", "Packets that the protocol sent."},
+	"updates_received":  {"updates_received", "Packets with routes that were taken from a neighbor."},
+	"triggered_updates": {"triggered_updates", "Updates that a change caused."},
+	"route_changes":     {"route_changes", "Changes to the daemon's routing table."},
+	"bad_entries":       {"bad_entries", "Entries of an update that were skipped because they are no route."},
+	"over_limit":        {"over_limit", "Routes, offers and neighbors that were ignored because of a limit."},
+	"send_errors":       {"send_errors", "Packets that the kernel would not send."},
+	"kernel_changes":    {"kernel_changes", "Routes added to the kernel's table or deleted from it."},
+	"kernel_errors":     {"kernel_errors", "Changes that the kernel refused."},
+}
+
+// dropCauses are the counters of stats that count dropped packets.
+var dropCauses = map[string]bool{
+	"malformed": true, "other_version": true, "unauthentic": true, "ignored": true, "off_subnet": true,
+	"unsigned": true, "wrong_key": true, "misaddressed": true, "replayed": true, "challenged": true,
+}
+
+func gauge(name, help string) *metrics.Family {
+	return &metrics.Family{Name: "udprip_" + name, Help: help, Kind: metrics.Gauge}
+}
+
+func counter(name, help string) *metrics.Family {
+	return &metrics.Family{Name: "udprip_" + name + "_total", Help: help, Kind: metrics.Counter}
+}
+
+func label(name, value string) metrics.Label { return metrics.Label{Name: name, Value: value} }
+
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
+func (s snapshot) routeFigures() *metrics.Family {
+	var learned, connected, originated float64
+	for _, route := range s.routes {
+		if len(route.Via) > 0 {
+			learned++
+		} else if _, isConnected := s.subnets.Connected(route.Prefix); isConnected {
+			connected++
+		} else {
+			originated++
+		}
+	}
+	return gauge("routes", "Prefixes that are reachable.").
+		Add(learned, label("origin", "learned")).Add(connected, label("origin", "connected")).Add(originated, label("origin", "originated"))
+}
+
+func (s snapshot) linkFigures() []*metrics.Family {
+	up := gauge("interface_up", "Whether an interface of the config is up and has an address.")
+	neighbors := gauge("neighbors", "Routers that are heard.")
+	for _, p := range s.ports() {
+		up.Add(oneIf(p.isUp()), label("interface", p.name))
+		neighbors.Add(float64(p.neighbors), label("interface", p.name))
+	}
+	offers := gauge("neighbor_offers", "Prefixes that a neighbor offers.")
+	loss := gauge("link_loss_ratio", "Share of the probes to a neighbor that got no reply.")
+	latency := gauge("link_latency_seconds", "Mean round trip to a neighbor.")
+	for _, n := range s.neighbors {
+		link := []metrics.Label{label("interface", n.Interface), label("neighbor", n.Addr.String())}
+		offers.Add(float64(n.Offers), link...)
+		if !s.config.Protocol.Measures {
+			continue
+		}
+		loss.Add(n.Metric.Loss/100, link...)
+		if !math.IsInf(n.Metric.Latency, 0) {
+			latency.Add(n.Metric.Latency/1000, link...)
+		}
+	}
+	return []*metrics.Family{up, neighbors, offers, loss, latency}
+}
+
+func counterFigures(counters []node.Counter) []*metrics.Family {
+	dropped := counter("packets_dropped", "Packets that were received and not used.")
+	all := []*metrics.Family{dropped}
+	for _, c := range counters {
+		total, known := totals[c.Name]
+		switch {
+		case dropCauses[c.Name]:
+			dropped.Add(float64(c.Value), label("cause", c.Name))
+		case known:
+			all = append(all, counter(total.name, total.help).Add(float64(c.Value)))
+		default:
+			all = append(all, counter(c.Name, "The count of "+strings.ReplaceAll(c.Name, "_", " ")+" in stats.").Add(float64(c.Value)))
+		}
+	}
+	return all
+}
