@@ -22,7 +22,11 @@ export function remember(choice) {
   const made = Object.entries(choice).filter(([, value]) => value !== -1 && value !== "");
   const address = new URL(location.href);
   address.hash = `${new URLSearchParams(made.map(([name, value]) => [name, `${value}`]))}`;
-  history.replaceState(null, "", address);
+  try {
+    history.replaceState(null, "", address);
+  } catch {
+    // A course's site may show an export in a frame that has no address of its own.
+  }
 }
 
 /**

@@ -31,7 +31,7 @@ const crossing = glide > 1 ? 800 : 1;
  */
 export function emblem(kind, count = 1) {
   const sign = set(svg("text", "", `${kinds.get(kind)?.[0] ?? ""}${count > 1 ? "+" : ""}`), { transform: `scale(${count > 1 ? 0.08 : 0.105})` });
-  return svg("g", `datagram ${kind}`, set(svg("path", ""), { d: "M-1-.9H.55L1.55 0 .55.9H-1z" }), sign);
+  return svg("g", `datagram ${kind}`, set(svg("path", ""), { d: "M-1-.9H.55L1.55 0 .55.9H-1z" }), sign, set(svg("circle", ""), { r: 2 }));
 }
 
 /**

@@ -165,6 +165,7 @@ const chosenEnds = () => choice.link.split("-").map((end) => nameOf(view, Number
 const isCut = () => view.wiring.links.some((link) => keyOf(link) === choice.link && link.state === "cut");
 
 document.onkeydown = pressKey;
+window.onhashchange = () => choose(recall());
 for (const id of ["router-card", "tables-card"]) part(id).onclick = clickTable;
 menu("router").onchange = () => choose({ router: Number(menu("router").value), asked: -1 });
 menu("destination").onchange = () => choose({ destination: Number(menu("destination").value), asked: -1, step: -1 });

@@ -18,7 +18,7 @@ export function overlayOf(view, choice) {
   const steps = view.sheets?.find(({ title }) => title === choice.tab)?.steps;
   if (steps?.[choice.step]) return dijkstra(view, steps.slice(0, choice.step + 1));
   const overlay = view.toward ? nextHops(view, view.toward) : faults(view);
-  if (overlay.routers.some(({ fault }) => fault === "wrong")) overlay.legend.push(["wrong", "≠ not the shortest way"]);
+  if (overlay.routers.some(({ fault }) => fault === "wrong")) overlay.legend.push(["wrong", "≠ lacks a shortest way"]);
   if (overlay.routers.some(({ fault }) => fault === "loop")) overlay.legend.push(["loop", "↻ loop"]);
   return overlay;
 }

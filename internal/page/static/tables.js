@@ -103,7 +103,7 @@ export function showMatrix(view, choice) {
     return html("tr", classes({ absent: view.wiring.states[from] === "killed" }), heading("from", from), ...cells);
   });
   const longest = Math.max(...routers.map((i) => nameOf(view, i).length));
-  const long = longest * routers.length > 30;
+  const long = longest > 3 && longest * routers.length > 30;
   // Columns are equally wide while the costs fit, so that nothing moves as they change.
   const digits = routers.length * Math.max(2, ...view.tables.flat().map(({ cost = "" }) => cost.length));
   const size = classes({ medium: digits > 10, dense: digits > 18 || (long && routers.length > 5), broad: digits > 28, long });

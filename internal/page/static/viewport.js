@@ -2,6 +2,7 @@
 import { part, set, shape } from "./dom.js";
 
 const clickSlack = 4;
+const zoomPause = 150;
 /** Below this size in pixels, names and weights are left out. */
 const smallestText = 6.5;
 /** Fitting makes a name at most this large, in rem. */
@@ -12,6 +13,7 @@ export class Viewport {
   /** @type {Scene | undefined} */
   #scene;
   #scale = 1;
+  #zoomEnd = 0;
   #shift = { x: 0, y: 0 };
   /** Until the viewer moves something, the scene is kept in sight. */
   #untouched = true;
@@ -57,6 +59,7 @@ export class Viewport {
     this.#scale = Math.max(0.01, Math.min((largestName * rem) / sizes.name, width / box.width, height / box.height));
     this.#shift = { x: width / 2 - (box.x + box.width / 2) * this.#scale, y: height / 2 - (box.y + box.height / 2) * this.#scale };
     this.#pan(0, 0);
+    this.#adaptDetail();
     this.#untouched = true;
   }
 
@@ -74,10 +77,13 @@ export class Viewport {
     this.#shift = { x: this.#shift.x + dx, y: this.#shift.y + dy };
     this.#untouched = false;
     set(shape("world"), { transform: `translate(${this.#shift.x} ${this.#shift.y}) scale(${this.#scale})` });
+  }
+
+  /** The browser styles every element anew after this, so a zoom does it only when it pauses. */
+  #adaptDetail() {
     const distant = (this.#scene?.sizes.name ?? 0) * this.#scale < smallestText;
     this.#graph.classList.toggle("distant", distant);
-    // The browser styles every element anew when this changes, so it changes in steps.
-    if (distant) this.#graph.style.setProperty("--legible", `${2 ** (Math.ceil(2 * Math.log2(12 / this.#scale)) / 2)}px`);
+    if (distant) this.#graph.style.setProperty("--legible", `${Math.round(14 / this.#scale)}px`);
   }
 
   /** @param {number} wanted */
@@ -85,6 +91,8 @@ export class Viewport {
     const factor = Math.max(0.01, Math.min(8, this.#scale * wanted)) / this.#scale;
     this.#scale *= factor;
     this.#pan((around.x - this.#shift.x) * (1 - factor), (around.y - this.#shift.y) * (1 - factor));
+    clearTimeout(this.#zoomEnd);
+    this.#zoomEnd = setTimeout(() => this.#adaptDetail(), zoomPause);
   }
 
   /** @param {KeyboardEvent} event */
