@@ -38,8 +38,5 @@ func (l *logbook) subnets(before, after hopcount.Subnets) {
 			continue
 		}
 		l.printf("%s is up on %s", s.Addr, s.Interface)
-		if other, found := after.Find(s.Everyone()); found && other.Link != s.Link && !s.Addr.IsSingleIP() {
-			l.printf("no updates go to %s on %s, for it overlaps %s on %s; give each interface a subnet of its own", s.Addr, s.Interface, other.Addr, other.Interface)
-		}
 	}
 }

@@ -8,7 +8,7 @@ import (
 	. "udprip/internal/testkit"
 )
 
-func TestTheLogTellsOfSubnetsAndTheirOverlaps(t *testing.T) {
+func TestTheLogTellsOfSubnets(t *testing.T) {
 	var lines []string
 	log := logbook{write: func(line string) { lines = append(lines, line) }}
 	subnets := hopcount.Subnets{
@@ -22,7 +22,6 @@ func TestTheLogTellsOfSubnetsAndTheirOverlaps(t *testing.T) {
 	Equal(t, lines, []string{
 		"10.0.1.1/24 is down on a",
 		"10.0.3.2/25 is up on c",
-		"no updates go to 10.0.3.2/25 on c, for it overlaps 10.0.3.1/25 on b; give each interface a subnet of its own",
 		"10.0.3.1/32 is up on d",
 	})
 }

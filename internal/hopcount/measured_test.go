@@ -95,7 +95,7 @@ func TestOverlappingAddresses(t *testing.T) {
 	for _, p := range r.sent {
 		links = append(links, p.link)
 	}
-	Equal(t, links, []node.Link{1, 2, 9})
+	Equal(t, links, []node.Link{1, 2, 9, 3})
 }
 
 func TestEntriesAreReadAsOthersWriteThem(t *testing.T) {

@@ -14,8 +14,10 @@ type Subnet struct {
 	Interface string
 	Link      node.Link
 	Addr      netip.Prefix
-	// Far is set on an unnumbered link. It is the one router there, and Addr is our /32.
+	// Far is the one other router on a point-to-point link. Addr is then our /32.
 	Far netip.Addr
+	// Unnumbered marks a /32 on a link that has no subnet, where neighbors may have any address.
+	Unnumbered bool
 	// Routed is false for the host's other subnets, which are only never overridden.
 	Routed bool
 	// Peer marks an Addr that is the far end's.
@@ -26,6 +28,9 @@ type Subnet struct {
 func (s Subnet) Everyone() netip.Addr {
 	if s.Far.IsValid() {
 		return s.Far
+	}
+	if s.Unnumbered {
+		return netip.AddrFrom4([4]byte{255, 255, 255, 255})
 	}
 	own := s.Addr.Addr().As4()
 	if s.Addr.Bits() == 31 {
@@ -38,16 +43,33 @@ func (s Subnet) Everyone() netip.Addr {
 
 func maskOf(bits int) uint32 { return ^uint32(0) << (32 - bits) }
 
-// spans reports whether the address is on the link. A /32 alone is only advertised.
+// spans reports whether the address is on the link. Any other /32 is only advertised.
 func (s Subnet) spans(addr netip.Addr) bool {
-	if s.Far.IsValid() {
+	switch {
+	case s.Far.IsValid():
 		return addr == s.Far
+	case s.Unnumbered:
+		return addr == s.Everyone() || Routable(netip.PrefixFrom(addr, 32))
 	}
 	return !s.Addr.IsSingleIP() && s.Addr.Contains(addr)
 }
 
+// HasTwoEnds reports whether Everyone is the address of a single router.
+func (s Subnet) HasTwoEnds() bool { return s.Far.IsValid() || s.Addr.Bits() == 31 }
+
 func (s Subnet) hasHost(addr netip.Addr) bool {
-	return s.spans(addr) && (s.Addr.Bits() >= 31 || (addr != s.Everyone() && addr != s.Addr.Masked().Addr()))
+	if !s.spans(addr) {
+		return false
+	}
+	return s.HasTwoEnds() || (addr != s.Everyone() && addr != s.Addr.Masked().Addr())
+}
+
+// claim ranks the subnets that span an address. An unnumbered link spans all, and so comes last.
+func (s Subnet) claim() int {
+	if s.Unnumbered {
+		return 0
+	}
+	return s.Addr.Bits()
 }
 
 // Subnets is all that a host is connected to.
@@ -63,33 +85,42 @@ func (all Subnets) Find(addr netip.Addr) (Subnet, bool) {
 	return all.narrowest(func(s *Subnet) bool { return s.spans(addr) })
 }
 
-// serves reports whether we talk to the address on s. Overlapping subnets may be one
-// wire, where split horizon would fail, so only the one with first claim is used.
+// serves reports whether we talk to the address on s. Of a link's overlapping subnets
+// only the one with first claim is used, so that a neighbor hears us once.
 func (all Subnets) serves(s Subnet, addr netip.Addr) bool {
 	if s.Far.IsValid() {
 		return s.Routed
 	}
-	first, _ := all.Find(addr)
+	first, _ := all.On(s.Link, addr)
 	return first == s
 }
 
 func (all Subnets) narrowest(fits func(*Subnet) bool) (best Subnet, found bool) {
 	for i, s := range all {
-		if s.Routed && fits(&all[i]) && (!found || s.Addr.Bits() > best.Addr.Bits()) {
+		if s.Routed && fits(&all[i]) && (!found || s.claim() > best.claim()) {
 			best, found = s, true
 		}
 	}
 	return best, found
 }
 
-// Connected returns the routed subnet that is this prefix.
+// Connected returns the subnet that we advertise as this prefix.
 func (all Subnets) Connected(prefix netip.Prefix) (Subnet, bool) {
 	for _, s := range all {
-		if s.Routed && s.Addr.Masked() == prefix {
+		if s.Addr.Masked() == prefix && all.advertises(s) {
 			return s, true
 		}
 	}
 	return Subnet{}, false
+}
+
+// advertises includes the far end of a routed point-to-point link. We use no offer of
+// that address, so routers behind us would otherwise never learn of it.
+func (all Subnets) advertises(s Subnet) bool {
+	if !s.Peer {
+		return s.Routed
+	}
+	return slices.ContainsFunc(all, func(near Subnet) bool { return near.Routed && near.Link == s.Link && near.Far == s.Addr.Addr() })
 }
 
 // Owns reports whether the address is the host's.
@@ -129,7 +160,7 @@ func (r *Router) SetSubnets(now time.Time, subnets Subnets) {
 		return !slices.Contains(subnets, n.subnet) || !subnets.serves(n.subnet, n.Addr) || subnets.Owns(n.Addr)
 	})
 	for _, s := range subnets {
-		if s.Routed && !slices.Contains(before, s) {
+		if subnets.advertises(s) {
 			r.table.ensure(s.Addr.Masked())
 		}
 	}

@@ -24,10 +24,28 @@ type link struct {
 	index node.Link
 	flags uint32
 	addrs []address
+	// leadsNowhere marks a device that only holds addresses.
+	leadsNowhere bool
 }
 
 // address has a peer if it was added as `ip address add A peer B`.
 type address struct{ own, peer netip.Prefix }
+
+// newAddress takes "10.0.1.1 peer 10.0.1.2/24" for the plain subnet that it is.
+func newAddress(own, peer netip.Prefix) address {
+	if peer.Contains(own.Addr()) {
+		return address{own: netip.PrefixFrom(own.Addr(), peer.Bits())}
+	}
+	return address{own, peer}
+}
+
+// far returns the router at the other end, if the address names just one.
+func (a address) far() netip.Addr {
+	if a.peer.IsSingleIP() && hopcount.Routable(a.peer) {
+		return a.peer.Addr()
+	}
+	return netip.Addr{}
+}
 
 func (a address) isRoutable() bool { return hopcount.Routable(a.own.Masked()) }
 
@@ -35,6 +53,12 @@ func (l link) hasCarrier() bool { return l.flags&unix.IFF_LOWER_UP != 0 }
 
 // isUsable may follow the carrier by a second, in which the kernel drops what is sent.
 func (l link) isUsable() bool { return l.hasCarrier() && l.flags&unix.IFF_RUNNING != 0 }
+
+// isUnnumbered reports whether no address of the link says which addresses its neighbors have.
+func (l link) isUnnumbered() bool {
+	namesNeighbors := func(a address) bool { return a.isRoutable() && (!a.own.IsSingleIP() || a.far().IsValid()) }
+	return !l.leadsNowhere && !slices.ContainsFunc(l.addrs, namesNeighbors)
+}
 
 // steadily repeats a dump that a change has interrupted.
 func steadily(dump func() error) error {
@@ -54,9 +78,10 @@ func readLinks() (links []link, err error) {
 		for _, one := range all {
 			a := one.Attrs()
 			l := link{name: a.Name, index: node.Link(a.Index), flags: a.RawFlags}
+			l.leadsNowhere = a.RawFlags&unix.IFF_LOOPBACK != 0 || one.Type() == "dummy" || one.Type() == "vrf"
 			for _, addr := range addrs {
 				if addr.LinkIndex == a.Index {
-					l.addrs = append(l.addrs, address{prefixOf(addr.IPNet), prefixOf(addr.Peer)})
+					l.addrs = append(l.addrs, newAddress(prefixOf(addr.IPNet), prefixOf(addr.Peer)))
 				}
 			}
 			links = append(links, l)
@@ -87,9 +112,10 @@ func subnetsOf(links []link) (subnets hopcount.Subnets) {
 		if !l.isUsable() {
 			continue
 		}
+		unnumbered := l.isUnnumbered()
 		for _, a := range l.addrs {
 			if a.isRoutable() {
-				subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: l.index, Addr: a.own})
+				subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: l.index, Addr: a.own, Far: a.far(), Unnumbered: unnumbered})
 			}
 			if a.peer.IsValid() {
 				subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: l.index, Addr: a.peer, Peer: true})
@@ -120,12 +146,15 @@ func Check(wanted []Interface) (warnings []string, err error) {
 			if obstacle := l.obstacle(w.Addr); obstacle != "" && !slices.Contains(warnings, obstacle) {
 				warnings = append(warnings, obstacle)
 			}
-			if !l.forwards() && !slices.Contains(closed, l.name) {
+			if !forwards(l.name) && !slices.Contains(closed, l.name) {
 				closed = append(closed, l.name)
 			}
 		}
 		if !present {
 			warnings = append(warnings, fmt.Sprintf("waiting for interface %s; this host has %s", display.Quote(w.Name), strings.Join(names, ", ")))
+			if !forwards("default") { // A new interface starts with this setting.
+				closed = append(closed, w.Name)
+			}
 		}
 	}
 	if len(closed) > 0 {
@@ -153,7 +182,10 @@ func (l link) obstacle(wanted netip.Prefix) string {
 	return ""
 }
 
-func (l link) forwards() bool {
-	setting, _ := os.ReadFile("/proc/sys/net/ipv4/conf/" + l.name + "/forwarding")
-	return string(setting) != "0\n"
+// setting reads one of an interface's sysctls, or those of "all" or "default". It is empty if unknown.
+func setting(name, key string) string {
+	value, _ := os.ReadFile("/proc/sys/net/ipv4/conf/" + name + "/" + key)
+	return strings.TrimSpace(string(value))
 }
+
+func forwards(name string) bool { return setting(name, "forwarding") != "0" }

@@ -22,7 +22,9 @@ const (
 type change struct {
 	route
 	add bool
-	err error
+	// spare marks an add that should find its route there already.
+	spare bool
+	err   error
 }
 
 // message never asks to replace: the kernel would replace whichever route has the

@@ -61,7 +61,8 @@ func (k *Kernel) reconcile(due routes, next placement, doubtful bool) (err error
 }
 
 // appendSwitch puts the new route in behind the old one, so that deleting that
-// switches traffic in one step.
+// switches traffic in one step. If the old one has just vanished with its interface, the
+// kernel deletes a new one that resembles it instead, so that is added once more.
 func appendSwitch(changes []change, old, next route) []change {
 	if old.equal(next) {
 		return changes
@@ -71,6 +72,9 @@ func appendSwitch(changes []change, old, next route) []change {
 	}
 	if len(old.via) > 0 {
 		changes = append(changes, change{route: old})
+	}
+	if old.resembles(next) {
+		changes = append(changes, change{route: next, add: true, spare: true})
 	}
 	return changes
 }
@@ -132,15 +136,17 @@ func (k *Kernel) sweep(strays []change) error {
 }
 
 func (k *Kernel) commit(changes []change) (err error) {
+	if k.dryRun == nil {
+		apply(k.writer, changes)
+	}
+	changes = slices.DeleteFunc(changes, func(c change) bool { return c.spare })
 	k.changes.Add(uint64(len(changes)))
 	if k.dryRun != nil {
 		slices.SortStableFunc(changes, func(a, b change) int { return a.prefix.Compare(b.prefix) })
 		for _, c := range changes {
 			k.dryRun(c.String())
 		}
-		return nil
 	}
-	apply(k.writer, changes)
 	for _, c := range changes {
 		// The kernel has already dropped the routes of an interface that went down.
 		if c.err == nil || errors.Is(c.err, unix.ESRCH) || errors.Is(c.err, unix.EEXIST) {

@@ -39,6 +39,13 @@ func (r route) equal(other route) bool {
 		r.source == other.source && slices.Equal(r.via, other.via)
 }
 
+// resembles reports whether the request to delete one route may fit the other. The kernel
+// compares only as many next hops as the shorter of the two has.
+func (r route) resembles(other route) bool {
+	return r.table == other.table && len(r.via) > 0 && len(other.via) > 0 &&
+		r.via[0].gateway == other.via[0].gateway && r.via[0].link == other.via[0].link
+}
+
 func (r route) String() string {
 	text := r.prefix.String()
 	for _, hop := range r.via {

@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
@@ -22,18 +21,20 @@ const (
 	// socketBuffer holds a whole table of 50,000 routes.
 	socketBuffer   = 4 << 20
 	networkControl = 0xC0
+	// fullTTL shows the receiver that a datagram has passed no router (RFC 5082).
+	fullTTL = 255
 )
 
 // Socket is a UDP port on all routed subnets. A datagram for a subnet's Everyone
-// goes to the protocol's group, if it has one.
+// goes to the protocol's group, if it has one and the subnet has room for several neighbors.
 type Socket struct {
-	conn     *net.UDPConn
-	raw      syscall.RawConn
-	protocol hopcount.Protocol
-	warn     func(error)
-	subnets  atomic.Pointer[hopcount.Subnets]
-	// Each membership has a socket to hold it, for one socket may have only 20.
-	memberships       map[node.Link]*os.File
+	conn              *net.UDPConn
+	raw               syscall.RawConn
+	protocol          hopcount.Protocol
+	subnets           atomic.Pointer[hopcount.Subnets]
+	groups            memberships
+	notices           notices
+	contacts          contacts
 	failed, offSubnet atomic.Uint64
 }
 
@@ -48,7 +49,7 @@ func Listen(protocol hopcount.Protocol, warn func(error)) (*Socket, error) {
 	case err != nil:
 		return nil, err
 	}
-	s := &Socket{conn: conn, protocol: protocol, warn: warn, memberships: map[node.Link]*os.File{}}
+	s := &Socket{conn: conn, protocol: protocol, groups: memberships{}, notices: notices{warn: warn}}
 	s.subnets.Store(&hopcount.Subnets{})
 	if s.raw, err = conn.SyscallConn(); err == nil {
 		err = transport.WithDescriptor(s.raw, configure)
@@ -66,72 +67,89 @@ func configure(fd int) error {
 		}
 	}
 	set := func(option, value int) error { return unix.SetsockoptInt(fd, unix.IPPROTO_IP, option, value) }
-	return errors.Join(set(unix.IP_PKTINFO, 1), set(unix.IP_MULTICAST_LOOP, 0), set(unix.IP_TOS, networkControl))
+	return errors.Join(set(unix.IP_PKTINFO, 1), set(unix.IP_MULTICAST_LOOP, 0), set(unix.IP_TOS, networkControl),
+		set(unix.IP_TTL, fullTTL), set(unix.IP_RECVTTL, 1))
 }
 
-// SetSubnets says where the socket serves. It is not called beside itself or Close.
+// SetSubnets says where the socket serves. Call it with every update of the watch, also if
+// that looks the same: an interface may have gone and returned. It is not called beside itself or Close.
 func (s *Socket) SetSubnets(subnets hopcount.Subnets) {
-	s.subnets.Store(&subnets)
-	for link, holder := range s.memberships {
-		if !slices.ContainsFunc(subnets, func(subnet hopcount.Subnet) bool { return subnet.Routed && subnet.Link == link }) {
-			_ = holder.Close()
-			delete(s.memberships, link)
+	before := *s.subnets.Swap(&subnets)
+	for _, subnet := range before {
+		if !slices.Contains(subnets, subnet) {
+			s.notices.forget(subnet.Link)
+			s.contacts.forget(subnet.Link)
 		}
 	}
-	for _, subnet := range subnets {
-		if subnet.Routed && s.protocol.Group.IsValid() && s.memberships[subnet.Link] == nil {
-			if err := s.join(subnet.Link); err != nil {
-				s.warn(fmt.Errorf("cannot join %s on %s: %w", s.protocol.Group, subnet.Interface, err))
-			}
-		}
+	routed := slices.DeleteFunc(slices.Clone(subnets), func(subnet hopcount.Subnet) bool { return !subnet.Routed })
+	if s.protocol.Group.IsValid() {
+		s.groups.keep(s.protocol.Group, routed, &s.notices)
 	}
-}
-
-func (s *Socket) join(link node.Link) error {
-	fd, err := unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC, 0)
-	if err != nil {
-		return err
-	}
-	s.memberships[link] = os.NewFile(uintptr(fd), "membership")
-	return unix.SetsockoptIPMreqn(fd, unix.IPPROTO_IP, unix.IP_ADD_MEMBERSHIP, &unix.IPMreqn{Multiaddr: s.protocol.Group.As4(), Ifindex: int32(link)})
+	s.notices.explainLimits(routed)
 }
 
 // Serve implements node.Transport.
 func (s *Socket) Serve(receive func([]node.Packet)) error {
-	data, info := make([]byte, 1<<16), make([]byte, unix.CmsgSpace(unix.SizeofInet4Pktinfo))
+	data, control := make([]byte, 1<<16), make([]byte, unix.CmsgSpace(unix.SizeofInet4Pktinfo)+unix.CmsgSpace(unix.SizeofInt))
 	for {
-		size, _, _, from, err := s.conn.ReadMsgUDPAddrPort(data, info)
+		size, controlSize, _, from, err := s.conn.ReadMsgUDPAddrPort(data, control)
 		if errors.Is(err, net.ErrClosed) {
 			return nil
 		} else if err != nil {
 			return err
 		}
-		arrival, subnets := node.Link(binary.NativeEndian.Uint32(info[unix.CmsgLen(0):])), *s.subnets.Load()
-		switch subnet, found := subnets.Find(from.Addr()); {
-		case subnets.Owns(from.Addr()): // Our own broadcast.
-		case !found || subnet.Link != arrival:
-			s.offSubnet.Add(1)
-		default:
-			receive([]node.Packet{{Link: arrival, Addr: from, Data: data[:size]}})
+		if came := parseArrival(control[:controlSize]); s.admits(from.Addr(), came) {
+			receive([]node.Packet{{Link: came.link, Addr: from, Data: data[:size]}})
 		}
 	}
 }
 
+// admits reports whether the sender is another host on the link where its datagram arrived.
+func (s *Socket) admits(from netip.Addr, came arrival) bool {
+	subnets := *s.subnets.Load()
+	if subnets.Owns(from) { // Our own broadcast.
+		return false
+	}
+	subnet, found := subnets.On(came.link, from)
+	switch {
+	case !found:
+		i := slices.IndexFunc(subnets, func(other hopcount.Subnet) bool { return other.Routed && other.Link == came.link })
+		if i >= 0 {
+			s.notices.once(came.link, offSubnet, "ignoring %s on %s, where we have %s; give both ends one subnet, `peer` addresses, or only a /32 each",
+				from, subnets[i].Interface, subnets[i].Addr)
+		}
+	case !subnet.Unnumbered || s.contacts.vouch(from, came):
+		return true
+	default:
+		s.notices.once(came.link, stranger, "ignoring unicast from %s on %s, for it may come from beyond that link; name it in `neighbors` if it is one",
+			from, subnet.Interface)
+	}
+	s.offSubnet.Add(1)
+	return false
+}
+
 // Send implements node.Transport.
 func (s *Socket) Send(p node.Packet) {
-	subnet, found := s.subnets.Load().On(p.Link, p.Addr.Addr())
+	to := p.Addr.Addr()
+	subnet, found := s.subnets.Load().On(p.Link, to)
 	if !found {
 		return
 	}
-	address := &unix.SockaddrInet4{Addr: p.Addr.Addr().As4(), Port: int(p.Addr.Port())}
-	if s.protocol.Group.IsValid() && p.Addr == netip.AddrPortFrom(subnet.Everyone(), s.protocol.Port) {
-		address.Addr = s.protocol.Group.As4()
+	toMany := to == subnet.Everyone() && !subnet.HasTwoEnds()
+	if toMany && s.protocol.Group.IsValid() && p.Addr.Port() == s.protocol.Port {
+		to = s.protocol.Group
 	}
+	if !toMany && subnet.Unnumbered {
+		s.contacts.add(p.Link, to)
+	}
+	address := &unix.SockaddrInet4{Addr: to.As4(), Port: int(p.Addr.Port())}
 	info := unix.PktInfo4(&unix.Inet4Pktinfo{Ifindex: int32(p.Link), Spec_dst: subnet.Addr.Addr().As4()})
-	if err := transport.WithDescriptor(s.raw, func(fd int) error { return unix.Sendmsg(fd, p.Data, info, address, unix.MSG_DONTWAIT) }); err != nil {
-		if s.failed.Add(1); !linkIsGone(err) {
-			s.warn(fmt.Errorf("cannot send to %s on %s: %w", p.Addr.Addr(), subnet.Interface, err))
-		}
+	// A neighbor is on the link, even if some route says that its address is behind a gateway.
+	const flags = unix.MSG_DONTWAIT | unix.MSG_DONTROUTE
+	err := transport.WithDescriptor(s.raw, func(fd int) error { return unix.Sendmsg(fd, p.Data, info, address, flags) })
+	if err != nil {
+		s.failed.Add(1)
+		s.notices.explainSendError(subnet, to, toMany, err)
 	}
 }
 
@@ -151,8 +169,10 @@ func (s *Socket) Local(remote netip.AddrPort) netip.AddrPort {
 
 // Accepts implements transport.Addressed.
 func (s *Socket) Accepts(to netip.AddrPort) bool {
-	subnet, found := s.subnets.Load().Find(to.Addr())
-	return found && (to.Addr() == subnet.Addr.Addr() || to.Addr() == subnet.Everyone())
+	return slices.ContainsFunc(*s.subnets.Load(), func(subnet hopcount.Subnet) bool {
+		toMany := to.Addr() == subnet.Everyone() && !subnet.HasTwoEnds()
+		return subnet.Routed && (toMany || to.Addr() == subnet.Addr.Addr())
+	})
 }
 
 // Counters implements node.Transport.
