@@ -12,6 +12,9 @@ import (
 	"udprip/internal/node"
 )
 
+// wholeLink is the broadcast address that needs no subnet.
+var wholeLink = netip.AddrFrom4([4]byte{255, 255, 255, 255})
+
 // arrival is what the kernel tells of a datagram beside its sender.
 type arrival struct {
 	link node.Link
@@ -39,7 +42,7 @@ func parseArrival(control []byte) (came arrival) {
 
 // passedNoRouter knows the datagrams that a router would have dropped or changed.
 func (a arrival) passedNoRouter() bool {
-	return a.ttl == fullTTL || a.to.IsLinkLocalMulticast() || a.to == netip.AddrFrom4([4]byte{255, 255, 255, 255})
+	return a.ttl == fullTTL || a.to.IsLinkLocalMulticast() || a.to == wholeLink
 }
 
 const maxContacts = 4096

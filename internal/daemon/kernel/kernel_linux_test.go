@@ -39,7 +39,7 @@ func routeTo(prefix netip.Prefix, via []node.Hop) *node.Change {
 // table is the routes that the kernel did not make itself, without their interfaces.
 func table(t *testing.T) (routes []string) {
 	noise := regexp.MustCompile(`dev \S+|weight 1|nexthop|scope link|linkdown|\\`)
-	for line := range strings.Lines(ip(t, "route show")) {
+	for line := range strings.Lines(ip(t, "route show table all root 0.0.0.0/0")) {
 		if !strings.Contains(line, "proto kernel") {
 			routes = append(routes, strings.Join(strings.Fields(noise.ReplaceAllString(line, "")), " "))
 		}
@@ -107,6 +107,23 @@ func TestRoutesAreAddedChangedAndRemoved(t *testing.T) {
 	})
 }
 
+// No watch runs here, so the old route is gone before anything tells the Kernel.
+func TestANewRouteSurvivesTheDeletionOfOneThatHasVanished(t *testing.T) {
+	inNamespace(t, func() {
+		k, err := Open(Options{}, nil, func(err error) { t.Error(err) })
+		Must(t, err)
+		const one, both = "192.168.1.0/24 via 10.0.1.2" + ours, "192.168.1.0/24" + ours + " via 10.0.1.2 via 10.0.2.2"
+		k.Set(routeTo(lan, via(t, "10.0.1.2")))
+		awaitTable(t, one)
+		ip(t, "route flush proto 151")
+		k.Set(routeTo(lan, via(t, "10.0.1.2", "10.0.2.2")))
+		awaitTable(t, both)
+		ip(t, "link delete dev b")
+		k.Set(routeTo(lan, via(t, "10.0.1.2")))
+		awaitTable(t, one)
+	})
+}
+
 func TestATableOfManyBatchesArrivesWhole(t *testing.T) {
 	inNamespace(t, func() {
 		k, _ := watching(t, nil)
@@ -138,9 +155,10 @@ func TestStrayRoutesWithOurMarkAreRemoved(t *testing.T) {
 		const wanted = "192.168.1.0/24 via 10.0.1.2" + ours
 		awaitTable(t, wanted)
 		for _, stray := range []string{
-			"192.168.1.0/24 via 10.0.2.2" + ours,             // A second route to one prefix.
-			"192.168.1.0/24 via 10.0.2.2 proto 151 metric 7", // Another metric.
-			"192.168.2.0/24 dev a" + ours,                    // No gateway.
+			"192.168.1.0/24 via 10.0.2.2" + ours,                                   // A second route to one prefix.
+			"192.168.1.0/24 via 10.0.2.2 proto 151 metric 7",                       // Another metric.
+			"192.168.2.0/24 dev a" + ours,                                          // No gateway.
+			"192.168.1.0/24" + ours + " nexthop via 10.0.1.2 nexthop via 10.0.2.2", // Its deletion fits ours too.
 		} {
 			ip(t, "route append "+stray)
 			awaitTable(t, wanted)

@@ -169,7 +169,7 @@ func (s *Socket) Local(remote netip.AddrPort) netip.AddrPort {
 
 // Accepts implements transport.Addressed.
 func (s *Socket) Accepts(to netip.AddrPort) bool {
-	return slices.ContainsFunc(*s.subnets.Load(), func(subnet hopcount.Subnet) bool {
+	return to.Addr() == wholeLink || slices.ContainsFunc(*s.subnets.Load(), func(subnet hopcount.Subnet) bool {
 		toMany := to.Addr() == subnet.Everyone() && !subnet.HasTwoEnds()
 		return subnet.Routed && (toMany || to.Addr() == subnet.Addr.Addr())
 	})
