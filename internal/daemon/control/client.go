@@ -39,7 +39,7 @@ func (c Client) Ask(ctx context.Context, command string, show func(line string))
 func (c Client) dial() (conn net.Conn, namespace string, err error) {
 	path := c.Path
 	if path == "" {
-		namespace = namespaceOf("self")
+		namespace = ownNamespace()
 		path = UsualPath + "-" + namespace
 		conn, err = net.Dial("unix", path)
 		if !isAbsent(err) {

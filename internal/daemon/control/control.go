@@ -37,16 +37,18 @@ func (r Refusal) Unwrap() error { return r.Err }
 // DefaultPath is UsualPath, with a suffix in another network namespace than the host's.
 // Namespaces share the file system, and each may have a daemon.
 func DefaultPath() string {
-	own, host := namespaceOf("self"), namespaceOf("1")
-	if own == "" || host == "" || own == host {
+	// Each namespace has its own such file. Unlike /proc/1/ns/net, anyone may look at it.
+	own, ownErr := os.Stat("/proc/self/net/dev")
+	host, hostErr := os.Stat("/proc/1/net/dev")
+	if ownErr != nil || hostErr != nil || os.SameFile(own, host) {
 		return UsualPath
 	}
-	return UsualPath + "-" + own
+	return UsualPath + "-" + ownNamespace()
 }
 
-// namespaceOf returns the number of a process's network namespace, if we may know it.
-func namespaceOf(process string) string {
-	link, _ := os.Readlink(fmt.Sprintf("/proc/%s/ns/net", process))
+// ownNamespace returns the number of our network namespace, if there is one.
+func ownNamespace() string {
+	link, _ := os.Readlink("/proc/self/ns/net")
 	return strings.Trim(link, "net:[]")
 }
 

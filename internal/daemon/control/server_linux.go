@@ -24,7 +24,7 @@ const (
 	mostClients    = 32
 	longestRequest = 4096
 	// patience is how long a client may take to ask, or to take the next part of an answer.
-	patience    = 10 * time.Second
+	patience    = time.Minute
 	acceptPause = 100 * time.Millisecond
 )
 
@@ -145,7 +145,7 @@ func (s *Server) readRequest(conn net.Conn, commands shell.Table) (shell.Action,
 		return nil, Refusal{fmt.Errorf("this is not a request of `router ctl`: %w", err)}
 	}
 	_ = conn.SetReadDeadline(time.Time{})
-	if own := namespaceOf("self"); asked.Namespace != "" && own != "" && asked.Namespace != own {
+	if own := ownNamespace(); asked.Namespace != "" && own != "" && asked.Namespace != own {
 		return nil, fmt.Errorf("no daemon listens in this network namespace; to ask the one in another, add --control %s", s.listener.Addr())
 	}
 	action, err := commands.Parse(asked.Command)
