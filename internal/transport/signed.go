@@ -248,17 +248,19 @@ func (s *Signed) respond(p *peer, to netip.AddrPort, nonce []byte) {
 
 func (s *Signed) refuse(datagram node.Packet, why refusal) {
 	s.refused[why]++
-	from, reason := datagram.Addr, refusals[why].why
-	if s.signerOf(datagram.Link).isKeyless() {
-		reason = "they are signed, and we have no key file for that interface"
+	from := datagram.Addr.Addr()
+	c := complaint{from, why}
+	if refusals[why].why == "" || s.warned[c] || len(s.warned) >= maxPeers {
+		return
 	}
-	if c := (complaint{from.Addr(), why}); reason != "" && !s.warned[c] && len(s.warned) < maxPeers {
-		s.warned[c] = true
-		sender := ""
-		if from.IsValid() {
-			sender = " from " + from.Addr().String()
-		}
-		s.warn(fmt.Errorf("dropping datagrams%s: %s", sender, reason))
+	s.warned[c] = true
+	switch {
+	case s.signerOf(datagram.Link).isKeyless():
+		s.warn(fmt.Errorf("dropped a packet from %s: it is signed, and we have no key file for that interface", from))
+	case from.IsValid():
+		s.warn(fmt.Errorf("dropping datagrams from %s: %s", from, refusals[why].why))
+	default:
+		s.warn(fmt.Errorf("dropping datagrams: %s", refusals[why].why))
 	}
 }
 
