@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
@@ -47,17 +48,17 @@ func (r route) resembles(other route) bool {
 }
 
 func (r route) String() string {
-	text := r.prefix.String()
+	words := []string{r.prefix.String()}
 	for _, hop := range r.via {
-		text += " via " + hop.gateway.String()
+		words = append(words, "via", hop.gateway.String())
 	}
 	if r.source.IsValid() {
-		text += " src " + r.source.String()
+		words = append(words, "src", r.source.String())
 	}
 	if r.table != MainTable {
-		text += fmt.Sprint(" table ", r.table)
+		words = append(words, fmt.Sprint("table ", r.table))
 	}
-	return text
+	return strings.Join(words, " ")
 }
 
 // placement is all that shapes our routes, apart from the engine's choice of next hops.
