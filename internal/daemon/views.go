@@ -51,12 +51,17 @@ func routesView(s snapshot) console.View {
 
 func neighborsView(s snapshot) console.View {
 	v := console.View{Header: []string{"neighbor", "interface", "loss", "latency", "offers", "heard"}, Empty: "no neighbors"}
-	for _, n := range s.neighbors {
+	for i, n := range s.neighbors {
+		// Unnumbered links may have one address on several, and JSON needs a name for each.
+		key := n.Addr.String()
+		if i > 0 && s.neighbors[i-1].Addr == n.Addr {
+			key += "%" + n.Interface
+		}
 		heard, heardJSON := console.Ago(s.now, n.Heard)
 		offers := digits(n.Offers)
 		name := console.JSONString(n.Interface)
 		loss, latency, value := quality(s.config.Protocol.Measures, n.Metric, console.Object{}.With("interface", name))
-		v.Add(value.With("offers", offers).With("heard", heardJSON).String(), n.Addr.String(), n.Interface, loss, latency, offers, heard)
+		v.Add(value.With("offers", offers).With("heard", heardJSON).String(), key, n.Interface, loss, latency, offers, heard)
 	}
 	return v
 }

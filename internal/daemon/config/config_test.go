@@ -109,6 +109,7 @@ func TestAFaultNamesItsLineAndCause(t *testing.T) {
 		"protocol = ripv2":                    "text needs quotes",
 		"id = “a”":                            "write plain quotes",
 		"protocol = 'ospf'":                   `c.toml:1: protocol: "ospf" is neither`,
+		"# caf\xe9\nid = 'caf\xe9'":           "c.toml:2: id: the file is not UTF-8",
 		"id = ''":                             "c.toml:1: id: it is empty",
 		"source = '10.0.0.1/24'":              "c.toml:1: source: \"10.0.0.1/24\" is not a host's",
 		"source = '::1'":                      "c.toml:1: source:",
@@ -144,6 +145,14 @@ func TestAFaultNamesItsLineAndCause(t *testing.T) {
 	} {
 		_, err := read(t, text)
 		Fails(t, err, want)
+	}
+}
+
+func TestAFileFromWindowsIsRead(t *testing.T) {
+	for text, id := range map[string]string{"\ufeffid = 'café'\r\n": "café", "# caf\xe9\r\nid = 'a'\r\n": "a"} {
+		c, err := read(t, text+eth0)
+		Must(t, err)
+		Equal(t, c.ID, id)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -174,6 +175,11 @@ func scalar[T any](r *reader, into *T, what string, parse func(string) (T, error
 	return func(v value) {
 		if !slices.Contains(kinds, v.kind) {
 			r.failf(v.line, "%s takes %s, not %s", v.key, what, v.shown())
+			return
+		}
+		// In a name or a path, a wrong guess at the code page would mean another interface or file.
+		if r.file.FirstGuess != 0 && strings.ContainsFunc(v.text, func(c rune) bool { return c > unicode.MaxASCII }) {
+			r.failf(v.line, "%s: the file is not UTF-8, so %s may be misread; save it as UTF-8", v.key, display.Quote(v.text))
 			return
 		}
 		parsed, err := parse(v.text)

@@ -1,0 +1,27 @@
+package daemon
+
+import (
+	"net/netip"
+	"testing"
+
+	"udprip/internal/daemon/config"
+	"udprip/internal/daemon/kernel"
+	"udprip/internal/hopcount"
+	. "udprip/internal/testkit"
+)
+
+func TestAnAddressOnTwoLinksIsTwoNeighborsInJSON(t *testing.T) {
+	addr := netip.MustParseAddr("10.0.0.2")
+	s := snapshot{config: &config.Config{}, neighbors: []hopcount.Neighbor{{Addr: addr, Interface: "wg0"}, {Addr: addr, Interface: "wg1"}}}
+	Contains(t, neighborsView(s).Text(true), `"10.0.0.2":{"interface":"wg0"`, `"10.0.0.2%wg1":{"interface":"wg1"`)
+}
+
+func TestAnEntryWithoutAnInterfaceIsShownWaiting(t *testing.T) {
+	s := snapshot{
+		config:  &config.Config{Interfaces: []config.Interface{{Interface: kernel.Interface{Name: "eth*"}}, {Interface: kernel.Interface{Name: "wg*"}}}},
+		subnets: hopcount.Subnets{{Interface: "eth0", Link: 1, Addr: netip.MustParsePrefix("10.0.0.1/24"), Routed: true}},
+	}
+	v := interfacesView(s)
+	Equal(t, len(v.Rows), 2)
+	Contains(t, v.Text(true), `"eth0":{"state":"up","match":"eth*"`, `"wg*":{"state":"waiting"`)
+}
