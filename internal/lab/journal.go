@@ -57,6 +57,9 @@ func (l *Lab) tap() fabric.Tap {
 func (l *Lab) datagramSent(d *fabric.Datagram) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if l.losingLink && d.Lost {
+		return
+	}
 	j := &l.journal
 	l.tally.count(d)
 	j.episode.count(d)
@@ -109,6 +112,9 @@ func (l *Lab) loopFound(dest int, loop []int32) {
 func (l *Lab) record(change *fabric.Change, loop []int32, watched bool) {
 	c := routeChange{Change: *change, at: l.network.Now(), loop: loop}
 	c.Via = slices.Clone(c.Via)
+	if l.losingLink {
+		c.Cause = byLostLink
+	}
 	l.keep(c, watched)
 }
 

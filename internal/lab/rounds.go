@@ -22,6 +22,7 @@ const mostRounds = 600
 type lockstep struct {
 	// round is the latest, and disturbedIn the one after which the network last changed. They need the lock.
 	round, disturbedIn int
+	losingLink         bool
 }
 
 // roundCount counts from the last change to the network, as textbooks do. It needs the lock.
@@ -88,12 +89,25 @@ func (l *Lab) tellEnds() {
 				continue
 			}
 			m.severed[to] = gone
-			_ = m.do(func(r node.Router, now time.Time) error { // The router had this very link.
-				if gone {
-					return r.Del(now, other.console.ID)
-				}
-				return r.Add(now, l.names.peer(to), m.links[to])
-			})
+			if gone {
+				m.loseLink(other)
+			} else {
+				_ = m.do(func(r node.Router, now time.Time) error { return r.Add(now, l.names.peer(to), m.links[to]) }) // It had this very link.
+			}
 		}
 	}
+}
+
+// byLostLink stands in for the del that nobody typed.
+const byLostLink node.Cause = "loss of the link to"
+
+// loseLink deletes a link that is dead, and over which no goodbye can therefore leave.
+func (m *member) loseLink(other *member) {
+	l := m.lab
+	fault := l.links.Fault(m.index, other.index)
+	l.links.SetFault(m.index, other.index, fabric.Fault{Cut: true})
+	l.locked(func() { l.losingLink = true })
+	_ = m.do(func(r node.Router, now time.Time) error { return r.Del(now, other.console.ID) }) // It has this very link.
+	l.locked(func() { l.losingLink = false })
+	l.links.SetFault(m.index, other.index, fault)
 }

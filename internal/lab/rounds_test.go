@@ -110,7 +110,10 @@ func TestMatrixMarksWhatTheLatestRoundChanged(t *testing.T) {
 func TestALinksEndsKnowAtOnceOfACutAndItsMending(t *testing.T) {
 	b := inRounds(t, triangle, horizon(rip.SplitHorizon))
 	b.run("settle")
-	b.run("cut x y")
+	b.run("watch y")
+	Contains(t, b.output("cut x y"), "route to x: none (loss of the link to x)")
+	b.run("watch off")
+	Equal(t, b.tally.messages, 0)
 	Equal(t, b.costsTo("x", "y"), []int{0})
 	b.run("weight x y 2")
 	Equal(t, b.costsTo("x", "y"), []int{0})
