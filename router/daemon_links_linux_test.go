@@ -62,6 +62,8 @@ func TestTheDaemonRoutesOverEveryKindOfLink(t *testing.T) {
 		"unnumbered":      {[4]string{"10.0.0.1/32", "10.0.0.2/32", "10.0.0.2/32", "10.0.0.3/32"}, false},
 		"borrowed":        {[4]string{"192.168.1.1/32", "192.168.2.1/32", "192.168.2.1/32", "192.168.3.1/32"}, false},
 		"half unnumbered": {[4]string{"10.0.0.1/32", "10.0.0.2 peer 10.0.0.1", "10.0.0.2/32", "10.0.0.3 peer 10.0.0.2"}, false},
+		"two unnumbered":  {[4]string{"10.0.0.1/32", "10.0.0.2/32", "10.0.0.22/32", "10.0.0.3/32"}, false},
+		"two in a subnet": {[4]string{"10.0.0.1/24", "10.0.0.2/24", "10.0.0.22/24", "10.0.0.3/24"}, false},
 		"one subnet":      {[4]string{"10.0.0.1/24", "10.0.0.2/24", "10.0.0.2/24", "10.0.0.3/24"}, false},
 	}
 	underBoth(t, func(t *testing.T, protocol string) {

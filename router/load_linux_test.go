@@ -82,7 +82,7 @@ func BenchmarkForwarding(b *testing.B) {
 	router.answers("routes --json", "@3")
 	relay := prepare(b)
 	relay.cmd.Path, _ = os.Executable()
-	relay.cmd.Env = []string{"RELAY_TO=" + ends.Local(netip.AddrPort{}).String()}
+	relay.cmd.Env = []string{"RELAY_TO=" + ends.Local(0, netip.AddrPort{}).String()}
 	relay.start().prints("ready")
 
 	var mu sync.Mutex

@@ -80,11 +80,6 @@ func (all Subnets) On(link node.Link, addr netip.Addr) (Subnet, bool) {
 	return all.narrowest(func(s *Subnet) bool { return s.Link == link && s.spans(addr) })
 }
 
-// Find returns the subnet that has first claim to an address, whatever its link.
-func (all Subnets) Find(addr netip.Addr) (Subnet, bool) {
-	return all.narrowest(func(s *Subnet) bool { return s.spans(addr) })
-}
-
 // serves reports whether we talk to the address on s. Of a link's overlapping subnets
 // only the one with first claim is used, so that a neighbor hears us once.
 func (all Subnets) serves(s Subnet, addr netip.Addr) bool {

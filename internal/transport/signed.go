@@ -24,8 +24,8 @@ const (
 // Addressed is a transport that knows what others call it.
 type Addressed interface {
 	node.Transport
-	// Local is our address as the remote one sees it.
-	Local(remote netip.AddrPort) netip.AddrPort
+	// Local is our address as the remote one sees it on that link.
+	Local(link node.Link, remote netip.AddrPort) netip.AddrPort
 	// Accepts reports whether a datagram sent to this address is meant for us.
 	Accepts(to netip.AddrPort) bool
 }
@@ -150,7 +150,7 @@ func (s *Signed) Send(p node.Packet) {
 
 func (s *Signed) send(kind sealKind, p node.Packet) {
 	s.counter++
-	s.buffer = s.signerOf(p.Link).sign(append(s.buffer[:0], p.Data...), seal{s.Local(p.Addr), p.Addr, kind, s.index, s.counter})
+	s.buffer = s.signerOf(p.Link).sign(append(s.buffer[:0], p.Data...), seal{s.Local(p.Link, p.Addr), p.Addr, kind, s.index, s.counter})
 	p.Data = s.buffer
 	s.Addressed.Send(p)
 }
@@ -236,7 +236,7 @@ func (s *Signed) respond(p *peer, to netip.AddrPort, nonce []byte) {
 		return
 	}
 	for at, other := range s.peers {
-		isItsBroadcast := (!s.byLink || at.link == p.link) && s.Accepts(at.addr) && s.Local(at.addr) == s.Local(to)
+		isItsBroadcast := (!s.byLink || at.link == p.link) && s.Accepts(at.addr) && s.Local(p.link, at.addr) == s.Local(p.link, to)
 		for _, sent := range other.backlog {
 			if (other == p || isItsBroadcast) && time.Since(sent.at) < backlogLife {
 				s.send(sealData, node.Packet{Link: p.link, Addr: to, Data: sent.bytes})

@@ -34,7 +34,7 @@ type end struct {
 	warnings []error
 }
 
-func (e *end) Local(netip.AddrPort) netip.AddrPort { return e.addr }
+func (e *end) Local(node.Link, netip.AddrPort) netip.AddrPort { return e.addr }
 func (e *end) Accepts(to netip.AddrPort) bool      { return to == e.addr }
 func (e *end) Flush()                              {}
 func (e *end) Counters() []node.Counter            { return nil }

@@ -56,7 +56,7 @@ func (u *UDP) sendFailed(to netip.AddrPort, err error) {
 }
 
 // Local implements Addressed.
-func (u *UDP) Local(netip.AddrPort) netip.AddrPort { return u.local }
+func (u *UDP) Local(node.Link, netip.AddrPort) netip.AddrPort { return u.local }
 
 // Accepts implements Addressed.
 func (u *UDP) Accepts(to netip.AddrPort) bool { return to == u.local }

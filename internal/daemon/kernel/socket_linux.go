@@ -162,8 +162,8 @@ func linkIsGone(err error) bool {
 func (*Socket) Flush() {}
 
 // Local implements transport.Addressed.
-func (s *Socket) Local(remote netip.AddrPort) netip.AddrPort {
-	subnet, _ := s.subnets.Load().Find(remote.Addr())
+func (s *Socket) Local(link node.Link, remote netip.AddrPort) netip.AddrPort {
+	subnet, _ := s.subnets.Load().On(link, remote.Addr())
 	return netip.AddrPortFrom(subnet.Addr.Addr(), s.protocol.Port)
 }
 

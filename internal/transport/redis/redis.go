@@ -249,7 +249,7 @@ func (r *Transport) Send(p node.Packet) {
 func (*Transport) Flush() {}
 
 // Local implements transport.Addressed.
-func (r *Transport) Local(netip.AddrPort) netip.AddrPort { return Channel(r.channel) }
+func (r *Transport) Local(node.Link, netip.AddrPort) netip.AddrPort { return Channel(r.channel) }
 
 // Accepts implements transport.Addressed.
 func (r *Transport) Accepts(to netip.AddrPort) bool { return to == Channel(r.channel) }
