@@ -2,6 +2,7 @@ package hopcount
 
 import (
 	"maps"
+	"math"
 	"net/netip"
 	"slices"
 	"time"
@@ -10,6 +11,10 @@ import (
 // Other routers of the measured protocol have no infinity, and would install a withdrawal as
 // a route of 17 hops. Some only listen. So withdrawals go by unicast to routers like this
 // one, which are known by numbering their loss probes from 0, where others count from 1.
+
+// introduction is a test that is never reached. Its probe 0 answers a request for the table,
+// so that a router that has restarted need not wait for our next test to know us.
+const introduction = math.MaxUint32
 
 func (r *Router) noteKin(now time.Time, sender NextHop, probe uint32) {
 	switch _, known := r.akin[sender]; {

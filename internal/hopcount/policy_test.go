@@ -210,3 +210,14 @@ func TestALossyLinkYieldsToALongerCleanWayUntilItIsClean(t *testing.T) {
 		r.has("8.0.0.0/8 2 1.2")
 	}
 }
+
+func TestARouterThatHasRestartedKnowsItsKinAtOnce(t *testing.T) {
+	old, fresh := newRig(t, Measured), newRig(t, Measured)
+	old.hear("1.2", asking)
+	for _, answer := range old.took("1.2:", "") {
+		fresh.hear("1.2", answer)
+	}
+	fresh.Leave(fresh.now)
+	fresh.wait(0)
+	Contains(t, strings.Join(fresh.took("1.2:", update), ";"), "10.0.2.0/24,16,")
+}

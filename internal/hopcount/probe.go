@@ -77,6 +77,7 @@ func (r *Router) receiveProbe(now time.Time, subnet Subnet, from netip.AddrPort,
 		r.transmit(subnet.Link, from, appendProbe(r.scratch[:0], kindLossReply, m.probe...))
 		r.noteKin(now, NextHop{from.Addr(), subnet.Link}, binary.BigEndian.Uint32(m.probe[4:]))
 		if binary.BigEndian.Uint64(m.probe) == 0 {
+			r.transmit(subnet.Link, from, appendLossRequest(r.scratch[:0], introduction, 0))
 			r.sendTableSoon(now, subnet, r.everyone(subnet))
 		}
 	case kindLatencyReply:
