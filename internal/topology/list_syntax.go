@@ -33,7 +33,9 @@ func splitLink(cells []string, text string) ([]string, error) {
 		return nil, err
 	}
 	// Between spaces, quotes say that all within is one name. A spreadsheet quotes any cell.
-	isName := func(cell string) bool { return !strings.ContainsAny(text, ",;\t") && strings.Contains(text, `"`+cell+`"`) }
+	isName := func(cell string) bool {
+		return !strings.ContainsAny(text, ",;\t") && strings.Contains(text, `"`+cell+`"`)
+	}
 	cells = splitWeight(splitEnds(cells, isName), isName)
 	if len(cells) > 1 && (strings.HasSuffix(cells[0], ":") || cells[1] == ":") {
 		return cells, fmt.Errorf("a colon follows %s; %s", display.Quote(strings.TrimSuffix(cells[0], ":")), linkForm)

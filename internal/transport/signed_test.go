@@ -35,9 +35,9 @@ type end struct {
 }
 
 func (e *end) Local(node.Link, netip.AddrPort) netip.AddrPort { return e.addr }
-func (e *end) Accepts(to netip.AddrPort) bool      { return to == e.addr }
-func (e *end) Flush()                              {}
-func (e *end) Counters() []node.Counter            { return nil }
+func (e *end) Accepts(to netip.AddrPort) bool                 { return to == e.addr }
+func (e *end) Flush()                                         {}
+func (e *end) Counters() []node.Counter                       { return nil }
 
 func (e *end) Send(p node.Packet) {
 	to, datagram := p.Addr, p.Data
