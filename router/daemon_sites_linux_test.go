@@ -183,6 +183,7 @@ func thePartnerSeesOnlyTheHeadOffice(s []*site) {
 	s[1].sends("10.5.1.1", "wg5")
 	s[1].sends("10.2.0.100", "wg2")
 	Contains(s[1].t, s[1].control("why 10.2.0.0/25"), "wg5", "accept")
+	Contains(s[1].t, s[1].control("why 10.2.0.100"), "10.2.0.0/24: routed", "the narrower 10.2.0.0/25")
 	s[5].sh("ip address delete 10.2.0.1/25 dev lan0")
 }
 

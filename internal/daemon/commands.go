@@ -54,7 +54,7 @@ func (r *routing) why(out console.Output) func(*shell.Args) shell.Action {
 			e := explanation{prefix: asked.prefix, measures: r.config.Load().Protocol.Measures}
 			r.running.Do(func(time.Time) {
 				if asked.isAddress {
-					e.prefix = narrowestKnown(r.router, asked.prefix)
+					e.prefix, e.unused = prefixOfHost(r.router, asked.prefix)
 				}
 				e.Explanation = r.router.Why(e.prefix)
 			})
@@ -79,15 +79,22 @@ func parseQuestion(word string) (question, error) {
 	return question{prefix: prefix}, err
 }
 
-// narrowestKnown returns the longest prefix around a host that is ours or on offer.
-func narrowestKnown(router *hopcount.Router, host netip.Prefix) netip.Prefix {
+// prefixOfHost returns the prefix that carries a host's traffic, and the narrower ones that
+// are on offer in vain. If none carries it, the narrowest of those takes its place.
+func prefixOfHost(router *hopcount.Router, host netip.Prefix) (prefix netip.Prefix, unused []netip.Prefix) {
 	for bits := host.Bits(); bits >= 0; bits-- {
-		prefix := netip.PrefixFrom(host.Addr(), bits).Masked()
-		if e := router.Why(prefix); e.Own != "" || len(e.Offers) > 0 {
-			return prefix
+		prefix = netip.PrefixFrom(host.Addr(), bits).Masked()
+		switch e := router.Why(prefix); {
+		case e.Own != "" || isRouted(e):
+			return prefix, unused
+		case len(e.Offers) > 0:
+			unused = append(unused, prefix)
 		}
 	}
-	return host
+	if len(unused) > 0 {
+		return unused[0], nil
+	}
+	return host, nil
 }
 
 func (r *routing) reloadCommand(out console.Output) func(*shell.Args) shell.Action {

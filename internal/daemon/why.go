@@ -19,6 +19,8 @@ type explanation struct {
 	hopcount.Explanation
 	prefix   netip.Prefix
 	measures bool
+	// unused has the narrower prefixes around the address that was asked for.
+	unused []netip.Prefix
 }
 
 var standings = map[node.Standing]string{
@@ -27,11 +29,15 @@ var standings = map[node.Standing]string{
 	node.Lossy:       "lossy: a cleaner way wins, though it is longer",
 }
 
+func isRouted(e hopcount.Explanation) bool {
+	return slices.ContainsFunc(e.Offers, func(o hopcount.Offer) bool { return o.Standing == node.Chosen })
+}
+
 func (e explanation) verdict() string {
 	switch {
 	case e.Own != "":
 		return e.Own
-	case slices.ContainsFunc(e.Offers, func(o hopcount.Offer) bool { return o.Standing == node.Chosen }):
+	case isRouted(e.Explanation):
 		return "routed"
 	case len(e.Offers) > 0 || len(e.Barred) > 0:
 		return "no route"
@@ -56,17 +62,25 @@ func (e explanation) text(asJSON bool) string {
 	}
 	if asJSON {
 		return console.Object{}.With("prefix", console.JSONString(e.prefix.String())).With("own", textOrNull(e.Own)).
-			With("offers", "["+strings.Join(offers, ",")+"]").With("not_accepted", console.JSONList(e.Barred)).With("not_sent", console.JSONList(e.Unsent)).String()
+			With("offers", "["+strings.Join(offers, ",")+"]").With("not_accepted", console.JSONList(e.Barred)).With("not_sent", console.JSONList(e.Unsent)).
+			With("unused", console.JSONList(texts(e.unused))).String()
 	}
 	lines := []string{e.prefix.String() + ": " + display.Escape(e.verdict())}
 	if len(rows) > 0 {
 		lines = append(lines, display.Table([]string{"via", "interface", "cost + offer = hops", "loss", "latency", ""}, rows))
 	}
 	for _, reason := range e.Barred {
-		lines = append(lines, "not accepted on "+display.Escape(reason))
+		if !slices.ContainsFunc(e.Offers, func(o hopcount.Offer) bool { return o.Interface+": "+o.Reason == reason }) {
+			lines = append(lines, "not accepted on "+display.Escape(reason))
+		}
 	}
 	for _, reason := range e.Unsent {
-		lines = append(lines, "not sent on "+display.Escape(reason))
+		if e.Own != "" || isRouted(e.Explanation) {
+			lines = append(lines, "not sent on "+display.Escape(reason))
+		}
+	}
+	for _, prefix := range e.unused {
+		lines = append(lines, fmt.Sprintf("the narrower %s is on offer, but not used: see `why %[1]s`", prefix))
 	}
 	return strings.Join(lines, "\n")
 }
