@@ -130,7 +130,7 @@ func TestARingHealsWithoutWaitingOutADoubt(t *testing.T) {
 		for _, i := range w.links[0] {
 			w.routers[i].SetSubnets(w.routers[i].now, w.subnets(i, 10))
 		}
-		w.run(4 * gatherTime)
+		w.run(gatherTime)
 		for i, r := range w.routers {
 			for other := range w.routers {
 				Equal(t, strings.Contains(r.learned(), fmt.Sprintf("10.0.%d.0/24", 100+other)), other != i)

@@ -115,7 +115,11 @@ func (r *Router) sendTriggered(now time.Time) {
 	if now.Sub(o.quietUntil) >= triggerPause { // They did not come in a row.
 		o.triggers = newTriggers()
 	}
-	o.quietUntil = now.Add(max(gatherTime, o.triggers.ReserveN(now, 1).DelayFrom(now)))
+	pause := gatherTime
+	if o.triggers.TokensAt(now) > triggerBurst-quickTriggers {
+		pause = quickTime
+	}
+	o.quietUntil = now.Add(max(pause, o.triggers.ReserveN(now, 1).DelayFrom(now)))
 	for _, rt := range o.changed {
 		rt.changed = false
 	}

@@ -15,9 +15,13 @@ const (
 
 	// Triggered updates keep gatherTime apart. After triggerBurst of them, they
 	// slow to RFC 2453's pace.
-	gatherTime   = 5 * time.Millisecond
+	gatherTime   = 10 * time.Millisecond
 	triggerBurst = 50
 	triggerPause = time.Second
+	// The first few follow each other sooner, for a failure takes a withdrawal, a
+	// confirmation and the new route.
+	quickTriggers = 4
+	quickTime     = time.Millisecond
 	// An update leaves in bursts of so many entries. Much faster overruns BIRD's socket.
 	sendBurst = 100
 	sendPause = 5 * time.Millisecond

@@ -96,7 +96,7 @@ func TestPathsStartAtTheConfigsFolder(t *testing.T) {
 func TestAFaultNamesItsLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                    "c.toml: there is no interface",
-		"\nprotokoll = 'ripv2'\n" + eth0:        `c.toml:2: unknown key "protokoll"; did you mean "protocol"?`,
+		"\nprotokoll = 'ripv2'\n" + eth0:      `c.toml:2: unknown key "protokoll"; did you mean "protocol"?`,
 		eth0 + "key_file = 'key'":             `c.toml:3: unknown key "key_file"; did you mean "key-file"?`,
 		eth0 + "zzzzzz = 1":                   `c.toml:3: unknown key "zzzzzz"; the keys here are accept, auth,`,
 		eth0 + "[[interfaces]]":               `c.toml:3: unknown key "interfaces"; did you mean "interface"?`,
