@@ -74,6 +74,9 @@ func TestAKilledDaemonIsRoutedAroundAndSweptUpAfter(t *testing.T) {
 		m[1].routes(3, "10.0.15.5")
 		m[1].pings(3)
 		Equal(t, m[2].gateways(4), "10.0.23.3")
+		for _, n := range []int{3, 4, 5, 1} { // The last to notice the silence tells the others.
+			m[n].routes(2, "")
+		}
 		keyless := m[2].daemon(protocol)
 		m[2].routes(4, "")
 		keyless.logs("dropped a packet from 10.0.12.1")

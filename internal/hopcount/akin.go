@@ -10,19 +10,37 @@ import (
 
 // Other routers of the measured protocol have no infinity, and would install a withdrawal as
 // a route of 17 hops. Some only listen. So withdrawals go by unicast to routers like this
-// one, which are known by numbering their loss probes from 0, where others count from 1.
+// one. Those number their loss probes from 0 and write whole numbers, where the others count
+// from 1 and write fractions.
 
 // introduction is a test that is never reached. Its probe 0 answers a request for the table,
 // so that a router that has restarted need not wait for our next test to know us.
 const introduction = math.MaxUint32
 
-func (r *Router) noteKin(now time.Time, sender NextHop, probe uint32) {
+func (r *Router) noteProbe(now time.Time, sender NextHop, probe uint32) {
+	if probe > 0 && probe < probesPerTest {
+		return
+	}
+	if n := r.neighbor(sender.Link, sender.Gateway); n != nil {
+		n.probed = true
+	}
+	r.noteKin(now, sender, probe == 0)
+}
+
+// noteNumbers goes by an update until the neighbor's probes have told.
+func (r *Router) noteNumbers(now time.Time, n *neighbor, m *message) {
+	if r.config.Protocol.noInfinity && !n.probed && len(m.entries) > 0 {
+		r.noteKin(now, NextHop{n.Addr, n.subnet.Link}, !m.fractions)
+	}
+}
+
+func (r *Router) noteKin(now time.Time, sender NextHop, akin bool) {
 	switch _, known := r.akin[sender]; {
-	case probe == 0 && (known || len(r.akin) < maxNeighbors):
+	case !akin:
+		delete(r.akin, sender)
+	case known || len(r.akin) < maxNeighbors:
 		r.akin[sender] = now
 		r.expiry.NoLaterThan(now.Add(r.config.Timeout))
-	case probe >= probesPerTest:
-		delete(r.akin, sender)
 	}
 }
 

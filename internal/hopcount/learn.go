@@ -22,6 +22,7 @@ func (r *Router) receiveUpdate(now time.Time, subnet Subnet, from netip.Addr, m 
 		return
 	}
 	n.stamps.note(m.stamp)
+	r.noteNumbers(now, n, m)
 	for _, e := range m.entries {
 		o := offer{from: n, gateway: from, metric: e.Metric, tag: e.tag, heard: now}
 		if subnet.hasHost(e.nextHop) {

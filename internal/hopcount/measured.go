@@ -60,7 +60,8 @@ func parseEntries(m *message, text string) error {
 	}
 	for item := range strings.SplitSeq(text, ";") {
 		if e, good := parseEntry(item); good {
-			m.entries = append(m.entries, e)
+			_, numbers, _ := strings.Cut(item, ",")
+			m.entries, m.fractions = append(m.entries, e), m.fractions || strings.Contains(numbers, ".")
 		} else if strings.TrimSpace(item) != "" {
 			m.skipped++
 		}

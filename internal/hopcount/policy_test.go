@@ -167,19 +167,22 @@ func TestOnlyRoutersLikeOursHearAWithdrawal(t *testing.T) {
 	r := newRig(t, Measured)
 	r.hear("1.2", offers("8.0.0.0/8"))
 	r.hear("2.2", "\x01\x04\x00\x00\x00\x07\x00\x00\x00\x00")
-	r.hear("2.3", update+"9.0.0.0/8,0,0.0,0.0")
+	r.hear("2.4", update+"9.0.0.0/8,0,0.0,0.0")
+	r.hear("2.5", offers("9.0.0.0/8"))
+	r.hear("2.3", offers("9.0.0.0/8"))
 	for probe := range byte(10) {
 		r.hear("2.3", "\x01\x04\x00\x00\x00\x01\x00\x00\x00"+string(probe+1))
 	}
+	r.hear("2.3", offers("9.0.0.0/8"))
 	r.hear("1.2", update+"8.0.0.0/8,16,0,0")
 	r.wait(r.config.Period)
 	told := map[string]bool{}
 	for _, p := range r.sent {
-		if strings.Contains(p.data, ",16,") {
+		if p.link == 2 && strings.Contains(p.data, ",16,") {
 			told[p.to.String()] = true
 		}
 	}
-	Equal(t, told, map[string]bool{"10.0.2.2:50000": true})
+	Equal(t, told, map[string]bool{"10.0.2.2:50000": true, "10.0.2.5:50000": true})
 	r.wait(2 * r.config.Timeout)
 	Equal(t, len(r.akin), 0)
 }

@@ -27,6 +27,8 @@ type prober struct {
 	pinged    time.Time // Zero once answered.
 
 	loss, latency mean
+	// probed is set once the neighbor's own probes have shown what kind of router it is.
+	probed bool
 }
 
 // mean is exact for the first samples, and then forgets exponentially.
@@ -75,7 +77,7 @@ func (r *Router) receiveProbe(now time.Time, subnet Subnet, from netip.AddrPort,
 		r.transmit(subnet.Link, from, appendProbe(r.scratch[:0], kindLatencyReply, m.probe...))
 	case kindLossRequest:
 		r.transmit(subnet.Link, from, appendProbe(r.scratch[:0], kindLossReply, m.probe...))
-		r.noteKin(now, NextHop{from.Addr(), subnet.Link}, binary.BigEndian.Uint32(m.probe[4:]))
+		r.noteProbe(now, NextHop{from.Addr(), subnet.Link}, binary.BigEndian.Uint32(m.probe[4:]))
 		if binary.BigEndian.Uint64(m.probe) == 0 {
 			r.transmit(subnet.Link, from, appendLossRequest(r.scratch[:0], introduction, 0))
 			r.sendTableSoon(now, subnet, r.everyone(subnet))

@@ -126,8 +126,10 @@ type message struct {
 	kind    kind
 	entries []entry
 	skipped int
-	probe   []byte
-	stamp   stamp
+	// fractions is set if a metric was written with a point.
+	fractions bool
+	probe     []byte
+	stamp     stamp
 }
 
 type entry struct {
