@@ -60,3 +60,10 @@ func (r *Router) akinAt(s Subnet, to netip.AddrPort) (addrs []netip.AddrPort) {
 	slices.SortFunc(addrs, netip.AddrPort.Compare)
 	return addrs
 }
+
+// isTwin reports whether two neighbors are one router, heard on two interfaces of one subnet.
+// ARP may bring its unicast to either of them, so a withdrawal must count for both.
+func (r *Router) isTwin(a, b *neighbor) bool {
+	shared := a.subnet.Addr.Masked() == b.subnet.Addr.Masked() && !a.subnet.Addr.IsSingleIP()
+	return r.config.Protocol.noInfinity && shared && a.Addr == b.Addr
+}

@@ -60,7 +60,7 @@ func (r *Router) takeOffer(now time.Time, prefix netip.Prefix, o offer) {
 // takeWithdrawal repeats our own offer, for a neighbor that kept only its best.
 func (r *Router) takeWithdrawal(now time.Time, prefix netip.Prefix, n *neighbor) {
 	rt := r.table.routes[prefix]
-	if rt == nil || r.table.withdraw(rt, func(o offer) bool { return o.from == n }) == nil {
+	if rt == nil || r.table.withdraw(rt, func(o offer) bool { return o.from == n || r.isTwin(o.from, n) }) == nil {
 		return
 	}
 	r.choose(now, rt, byUpdate, n.Addr)

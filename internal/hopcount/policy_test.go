@@ -224,3 +224,14 @@ func TestARouterThatHasRestartedKnowsItsKinAtOnce(t *testing.T) {
 	fresh.wait(0)
 	Contains(t, strings.Join(fresh.took("1.2:", update), ";"), "10.0.2.0/24,16,")
 }
+
+func TestAWithdrawalCountsOnBothInterfacesOfOneWire(t *testing.T) {
+	r := newRig(t, Measured)
+	r.SetSubnets(r.now, append(subnetsAt("10.0.1.1/24"), Subnet{Link: 9, Addr: netip.MustParsePrefix("10.0.1.5/24"), Routed: true}))
+	r.Receive(r.now, node.Packet{Link: 9, Addr: netip.MustParseAddrPort("10.0.1.2:50000"), Data: []byte(offers("8.0.0.0/8"))})
+	r.hear("1.2", offers("8.0.0.0/8"))
+	r.has("8.0.0.0/8 1 1.2")
+	r.hear("1.2", update+"8.0.0.0/8,16,0,0")
+	r.wait(doubtTime)
+	r.has("")
+}
