@@ -20,6 +20,7 @@ import (
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/display"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 )
 
 type daemonOptions struct {
@@ -188,7 +189,7 @@ func (o *daemonOptions) addInterfaces(words string, passive bool) error {
 		if passive { // The first match counts, and --passive wins over --interfaces.
 			place = 0
 		}
-		o.given.Interfaces = slices.Insert(o.given.Interfaces, place, config.Interface{Interface: one, Policy: hopcount.Policy{Passive: passive}})
+		o.given.Interfaces = slices.Insert(o.given.Interfaces, place, config.Interface{Interface: one, Policy: host.Policy{Passive: passive}})
 	}
 	return nil
 }

@@ -14,11 +14,11 @@ import (
 	"udprip/internal/daemon/config"
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/daemon/metrics"
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
-func (d *daemon) setHost(subnets hopcount.Subnets) {
+func (d *daemon) setHost(subnets host.Subnets) {
 	d.running.Do(func(now time.Time) {
 		d.host = subnets
 		d.apply(now)

@@ -118,4 +118,4 @@ func (r *routing) reloadCommand(out console.Output) func(*shell.Args) shell.Acti
 	}
 }
 
-func digits[T int | uint8 | node.Cost](n T) string { return strconv.Itoa(int(n)) }
+func digits[T int | uint8 | uint16 | node.Cost](n T) string { return strconv.Itoa(int(n)) }

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"udprip/internal/console"
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 )
 
 // logbook words what happens to the daemon.
@@ -27,7 +27,7 @@ func (l *logbook) lines(text string) {
 	}
 }
 
-func (l *logbook) subnets(before, after hopcount.Subnets) {
+func (l *logbook) subnets(before, after host.Subnets) {
 	for _, s := range before {
 		if s.Routed && !slices.Contains(after, s) {
 			l.printf("%s is down on %s", s.Addr, s.Interface)

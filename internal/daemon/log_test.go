@@ -4,14 +4,14 @@ import (
 	"net/netip"
 	"testing"
 
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	. "udprip/internal/testkit"
 )
 
 func TestTheLogTellsOfSubnets(t *testing.T) {
 	var lines []string
 	log := logbook{write: func(line string) { lines = append(lines, line) }}
-	subnets := hopcount.Subnets{
+	subnets := host.Subnets{
 		{Interface: "a", Link: 1, Addr: netip.MustParsePrefix("10.0.1.1/24"), Routed: true},
 		{Interface: "b", Link: 2, Addr: netip.MustParsePrefix("10.0.3.1/25"), Routed: true},
 		{Interface: "c", Link: 3, Addr: netip.MustParsePrefix("10.0.3.2/25"), Routed: true},

@@ -9,6 +9,7 @@ import (
 
 	"udprip/internal/daemon/config"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -24,7 +25,7 @@ type routing struct {
 
 	// The rest is used only within running.Do.
 	router        *hopcount.Router
-	host          hopcount.Subnets
+	host          host.Subnets
 	redistributed []netip.Prefix
 }
 
@@ -33,7 +34,7 @@ type routing struct {
 type snapshot struct {
 	now       time.Time
 	config    *config.Config
-	subnets   hopcount.Subnets
+	subnets   host.Subnets
 	neighbors []hopcount.Neighbor
 	counters  []node.Counter
 	routes    []hopcount.Route
@@ -51,7 +52,7 @@ func (r *routing) snapshot(withRoutes bool) snapshot {
 	return s
 }
 
-func interfaceOf(subnets hopcount.Subnets, link node.Link) string {
+func interfaceOf(subnets host.Subnets, link node.Link) string {
 	for _, s := range subnets {
 		if s.Link == link {
 			return s.Interface

@@ -11,6 +11,7 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/daemon/config"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 )
 
 // quality words a metric's loss and latency, for a table and for JSON.
@@ -132,7 +133,7 @@ func interfacesView(s snapshot) console.View {
 	return v
 }
 
-func filterText(f hopcount.Filter) (text, json string) {
+func filterText(f host.Filter) (text, json string) {
 	if f == nil {
 		return "all", "null"
 	}

@@ -7,6 +7,7 @@ import (
 	"udprip/internal/daemon/config"
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	. "udprip/internal/testkit"
 )
 
@@ -19,7 +20,7 @@ func TestAnAddressOnTwoLinksIsTwoNeighborsInJSON(t *testing.T) {
 func TestAnEntryWithoutAnInterfaceIsShownWaiting(t *testing.T) {
 	s := snapshot{
 		config:  &config.Config{Interfaces: []config.Interface{{Interface: kernel.Interface{Name: "eth*"}}, {Interface: kernel.Interface{Name: "wg*"}}}},
-		subnets: hopcount.Subnets{{Interface: "eth0", Link: 1, Addr: netip.MustParsePrefix("10.0.0.1/24"), Routed: true}},
+		subnets: host.Subnets{{Interface: "eth0", Link: 1, Addr: netip.MustParsePrefix("10.0.0.1/24"), Routed: true}},
 	}
 	v := interfacesView(s)
 	Equal(t, len(v.Rows), 2)

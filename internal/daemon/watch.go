@@ -10,6 +10,7 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
 	"udprip/shell"
 )
@@ -159,7 +160,7 @@ func (n neighborNews) json(o console.Object) console.Object {
 
 type routeNews struct {
 	node.Route
-	subnets hopcount.Subnets
+	subnets host.Subnets
 }
 
 func (n routeNews) hops() (via, interfaces []string) {

@@ -6,6 +6,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"udprip/internal/host"
 )
 
 // Other routers of the measured protocol have no infinity, and would install a withdrawal as
@@ -51,9 +53,9 @@ func (r *Router) forgetAkin(now time.Time) {
 }
 
 // akinAt lists those who get the withdrawals of an update to this address.
-func (r *Router) akinAt(s Subnet, to netip.AddrPort) (addrs []netip.AddrPort) {
+func (r *Router) akinAt(s host.Subnet, to netip.AddrPort) (addrs []netip.AddrPort) {
 	for sender := range r.akin {
-		if sender.Link == s.Link && (sender.Gateway == to.Addr() || (to == r.everyone(s) && s.hasHost(sender.Gateway))) {
+		if sender.Link == s.Link && (sender.Gateway == to.Addr() || (to == r.everyone(s) && s.HasHost(sender.Gateway))) {
 			addrs = append(addrs, netip.AddrPortFrom(sender.Gateway, to.Port()))
 		}
 	}

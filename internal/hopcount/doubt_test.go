@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
@@ -48,7 +49,7 @@ func wire5(t *testing.T, protocol Protocol, seed uint64, lag time.Duration, link
 	return w
 }
 
-func (w *wired) subnets(router, without int) (subnets Subnets) {
+func (w *wired) subnets(router, without int) (subnets host.Subnets) {
 	for s, ends := range w.links {
 		if slices.Contains(ends[:], router) && s+10 != without {
 			subnets = append(subnets, subnetsAt(fmt.Sprintf("10.0.%d.%d/24", s+10, router+1))...)

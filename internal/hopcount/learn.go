@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -15,7 +16,7 @@ const (
 	byLink    node.Cause = "change of the link to"
 )
 
-func (r *Router) receiveUpdate(now time.Time, subnet Subnet, from netip.Addr, m *message) {
+func (r *Router) receiveUpdate(now time.Time, subnet host.Subnet, from netip.Addr, m *message) {
 	r.stats.updatesReceived++
 	n := r.hear(now, subnet, from)
 	if n == nil {
@@ -25,7 +26,7 @@ func (r *Router) receiveUpdate(now time.Time, subnet Subnet, from netip.Addr, m 
 	r.noteNumbers(now, n, m)
 	for _, e := range m.entries {
 		o := offer{from: n, gateway: from, metric: e.Metric, tag: e.tag, heard: now}
-		if subnet.hasHost(e.nextHop) {
+		if subnet.HasHost(e.nextHop) {
 			o.gateway = e.nextHop
 		}
 		if o.total().Hops < Unreachable && !r.subnets.Owns(o.gateway) {

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
@@ -19,7 +20,7 @@ func TestAPacketCountsOnlyOnTheLinkOfItsSubnet(t *testing.T) {
 func TestOneAddressOnTwoUnnumberedLinksIsTwoNeighbors(t *testing.T) {
 	r := newRig(t, RIPv2)
 	own, far := netip.MustParsePrefix("10.9.0.1/32"), netip.MustParseAddrPort("10.0.0.2:520")
-	subnets := Subnets{{Link: 5, Addr: own, Far: far.Addr(), Routed: true}, {Link: 6, Addr: own, Far: far.Addr(), Routed: true}}
+	subnets := host.Subnets{{Link: 5, Addr: own, Far: far.Addr(), Routed: true}, {Link: 6, Addr: own, Far: far.Addr(), Routed: true}}
 	r.SetSubnets(r.now, subnets)
 	r.sent, r.changes = nil, nil
 	r.wait(gatherTime)
@@ -43,16 +44,16 @@ func TestOneAddressOnTwoUnnumberedLinksIsTwoNeighbors(t *testing.T) {
 
 func TestALinksCostCountsAtOnce(t *testing.T) {
 	r := newRig(t, RIPv2)
-	r.SetPolicy(r.now, 1, Policy{Cost: 4})
+	r.SetPolicy(r.now, 1, host.Policy{Cost: 4})
 	r.hear("1.2", wire(response, eight(3)))
 	r.has("8.0.0.0/8 7 1.2")
-	r.SetPolicy(r.now, 1, Policy{Cost: 12})
+	r.SetPolicy(r.now, 1, host.Policy{Cost: 12})
 	r.has("8.0.0.0/8 15 1.2")
-	r.SetPolicy(r.now, 1, Policy{Cost: 13})
+	r.SetPolicy(r.now, 1, host.Policy{Cost: 13})
 	Equal(t, r.changes[len(r.changes)-1], "8.0.0.0/8 16 [] change of the link to 10.0.1.2")
 	r.wait(time.Second)
 	r.sent = nil
-	r.SetPolicy(r.now, 1, Policy{Cost: 1})
+	r.SetPolicy(r.now, 1, host.Policy{Cost: 1})
 	r.wait(gatherTime)
 	Equal(t, r.took("1.255", ""), []string{wire(wholeTable)})
 }

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 	"unicode/utf8"
+
+	"udprip/internal/host"
 )
 
 // Measured ranks routes by hops, loss and latency.
@@ -85,7 +87,7 @@ func parseEntry(text string) (e entry, good bool) {
 	}
 	e.prefix, _ = netip.ParsePrefix(network) // A bad one is not routable.
 	e.Metric = Metric{Hops: uint8(min(math.Ceil(numbers[0]), Unreachable)), Latency: numbers[1], Loss: min(numbers[2], 100)}
-	return e, text == "" && Routable(e.prefix)
+	return e, text == "" && e.prefix.Addr().Is4() && host.Routable(e.prefix)
 }
 
 // appendUpdate writes whole numbers, which every router can read.

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
@@ -69,7 +70,7 @@ func TestAnOfferIsWithdrawnWhereTheRouteNowLeads(t *testing.T) {
 
 func TestConnectedSubnetsAreNeverOverridden(t *testing.T) {
 	r := newRig(t, Measured)
-	unrouted := Subnet{Link: 9, Addr: netip.MustParsePrefix("10.0.9.1/24")}
+	unrouted := host.Subnet{Link: 9, Addr: netip.MustParsePrefix("10.0.9.1/24")}
 	r.SetSubnets(r.now, append(subnetsAt("10.0.1.1/24", "10.0.2.1/24"), unrouted))
 	r.hear("1.2", update+"10.0.2.0/24,0,0,0;10.0.2.128/25,0,0,0;10.0.9.0/24,0,0,0;10.0.0.0/16,0,0,0")
 	r.hear("2.2", update+"8.0.0.0/8,0,0,0")
@@ -84,8 +85,8 @@ func TestConnectedSubnetsAreNeverOverridden(t *testing.T) {
 
 func TestOverlappingAddresses(t *testing.T) {
 	r := newRig(t, Measured)
-	other := func(addr string) Subnet {
-		return Subnet{Interface: "other", Link: 9, Addr: netip.MustParsePrefix(addr), Routed: true}
+	other := func(addr string) host.Subnet {
+		return host.Subnet{Interface: "other", Link: 9, Addr: netip.MustParsePrefix(addr), Routed: true}
 	}
 	r.SetSubnets(r.now, append(subnetsAt("10.0.1.1/24", "10.0.2.1/24"), other("10.0.1.1/32"), other("10.0.3.1/25"), subnetsAt("10.0.3.2/25")[0]))
 	r.wait(time.Second)

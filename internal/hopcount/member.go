@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -44,9 +45,9 @@ func (m *Member) translate(route node.Route) node.Route {
 }
 
 func (m *Member) connect(now time.Time) {
-	subnets := Subnets{{Addr: m.own, Routed: true}}
+	subnets := host.Subnets{{Addr: m.own, Routed: true}}
 	for _, peer := range m.peers {
-		subnets = append(subnets, Subnet{Link: peer.Link, Addr: m.own, Far: peer.Addr.Addr(), Routed: true})
+		subnets = append(subnets, host.Subnet{Link: peer.Link, Addr: m.own, Far: peer.Addr.Addr(), Routed: true})
 	}
 	m.engine.SetSubnets(now, subnets)
 }
@@ -70,7 +71,7 @@ func (m *Member) Add(now time.Time, peer node.Peer, weight node.Cost) error {
 	default:
 		m.peers = slices.Insert(m.peers, i, peer)
 	}
-	m.engine.SetPolicy(now, peer.Link, Policy{Cost: uint8(weight)})
+	m.engine.SetPolicy(now, peer.Link, host.Policy{Cost: uint16(weight)})
 	m.connect(now)
 	return nil
 }

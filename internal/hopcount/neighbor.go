@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -22,7 +23,7 @@ type Neighbor struct {
 
 type neighbor struct {
 	Neighbor
-	subnet Subnet
+	subnet host.Subnet
 	gone   bool
 	// graceUntil keeps it from expiring because the timeout was shortened.
 	graceUntil time.Time
@@ -53,7 +54,7 @@ func (r *Router) neighbor(link node.Link, addr netip.Addr) *neighbor {
 }
 
 // hear returns the sender of an update, or nil if there is no room for it.
-func (r *Router) hear(now time.Time, subnet Subnet, addr netip.Addr) *neighbor {
+func (r *Router) hear(now time.Time, subnet host.Subnet, addr netip.Addr) *neighbor {
 	i, known := r.neighborIndex(subnet.Link, addr)
 	if !known {
 		if len(r.neighbors) >= maxNeighbors {

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -26,7 +27,7 @@ type output struct {
 // stream is an update under way. A route is read only when its packet leaves,
 // so streams may overtake each other.
 type stream struct {
-	subnet       Subnet
+	subnet       host.Subnet
 	to           netip.AddrPort
 	routes       []*route
 	whole, begun bool
@@ -34,30 +35,30 @@ type stream struct {
 
 func newTriggers() *rate.Limiter { return rate.NewLimiter(rate.Every(triggerPause), triggerBurst) }
 
-func (o *output) forget(s Subnet) {
+func (o *output) forget(s host.Subnet) {
 	onIt := func(st stream) bool { return st.subnet == s }
 	o.askers, o.streams = slices.DeleteFunc(o.askers, onIt), slices.DeleteFunc(o.streams, onIt)
 }
 
 // isTableFor reports whether this is a whole table that has yet to begin its way there.
-func (st stream) isTableFor(s Subnet, to netip.AddrPort) bool {
+func (st stream) isTableFor(s host.Subnet, to netip.AddrPort) bool {
 	return st.whole && !st.begun && st.subnet.Link == s.Link && st.to == to
 }
 
-func hasTableFor(streams []stream, s Subnet, to netip.AddrPort) bool {
+func hasTableFor(streams []stream, s host.Subnet, to netip.AddrPort) bool {
 	return slices.ContainsFunc(streams, func(st stream) bool { return st.isTableFor(s, to) })
 }
 
 // shared yields the subnets where neighbors may be.
-func (r *Router) shared(yield func(Subnet) bool) {
+func (r *Router) shared(yield func(host.Subnet) bool) {
 	for _, s := range r.subnets {
-		if r.subnets.serves(s, s.Everyone()) && !r.policy(s.Link).Passive && !yield(s) {
+		if r.subnets.Serves(s, s.Everyone()) && !r.policy(s.Link).Passive && !yield(s) {
 			return
 		}
 	}
 }
 
-func (r *Router) everyone(s Subnet) netip.AddrPort {
+func (r *Router) everyone(s host.Subnet) netip.AddrPort {
 	return netip.AddrPortFrom(s.Everyone(), r.config.Protocol.Port)
 }
 
@@ -72,7 +73,7 @@ func (r *Router) announce(now time.Time, rt *route) {
 	r.triggerSoon(now)
 }
 
-func (r *Router) sendTableSoon(now time.Time, s Subnet, to netip.AddrPort) {
+func (r *Router) sendTableSoon(now time.Time, s host.Subnet, to netip.AddrPort) {
 	if o := &r.out; (to == r.everyone(s) || len(o.askers)+len(o.streams) < maxAskers) && !hasTableFor(o.askers, s, to) {
 		o.askers = append(o.askers, stream{subnet: s, to: to, whole: true})
 		r.triggerSoon(now)
@@ -86,7 +87,7 @@ func (r *Router) sendPeriodic(now time.Time) {
 	r.out.pace.NoLaterThan(now)
 }
 
-func (r *Router) queueTable(s Subnet, to netip.AddrPort) {
+func (r *Router) queueTable(s host.Subnet, to netip.AddrPort) {
 	o := &r.out
 	if i := slices.IndexFunc(o.streams, func(st stream) bool { return st.isTableFor(s, to) }); i >= 0 {
 		o.streams[i].routes = r.table.all()
@@ -96,7 +97,7 @@ func (r *Router) queueTable(s Subnet, to netip.AddrPort) {
 }
 
 // queueChanges keeps one stream of changes for a subnet, of at most twice the table.
-func (r *Router) queueChanges(s Subnet) {
+func (r *Router) queueChanges(s host.Subnet) {
 	o := &r.out
 	i := slices.IndexFunc(o.streams, func(st stream) bool { return !st.whole && st.subnet == s })
 	switch size := len(r.table.routes); {
@@ -139,7 +140,7 @@ func (r *Router) sendTriggered(now time.Time) {
 // asker. So no number of askers can hold up the periodic update.
 func (r *Router) sendBursts(now time.Time) {
 	type queue struct {
-		subnet Subnet
+		subnet host.Subnet
 		forAll bool
 	}
 	o, served := &r.out, map[queue]bool{}

@@ -8,13 +8,14 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
-func filter(t *testing.T, rules ...string) (f Filter) {
+func filter(t *testing.T, rules ...string) (f host.Filter) {
 	for _, text := range rules {
-		rule, err := ParseRule(text)
+		rule, err := host.ParseRule(text)
 		Must(t, err)
 		Equal(t, rule.String(), text)
 		f = append(f, rule)
@@ -24,37 +25,24 @@ func filter(t *testing.T, rules ...string) (f Filter) {
 
 func offers(prefixes ...string) string { return update + strings.Join(prefixes, ",0,0,0;") + ",0,0,0" }
 
-func TestTheFirstRuleThatMatchesDecides(t *testing.T) {
-	f := filter(t, "!10.9.0.0/16+", "10.0.0.0/8+", "0.0.0.0/0")
-	for prefix, want := range map[string]bool{"10.9.1.0/24": false, "10.9.0.0/16": false, "10.8.0.0/15": true, "10.0.0.0/8": true, "10.0.0.0/7": false, "0.0.0.0/0": true, "8.0.0.0/8": false} {
-		Equal(t, f.Allows(netip.MustParsePrefix(prefix)), want)
-		Equal(t, Filter(nil).Allows(netip.MustParsePrefix(prefix)), true)
-		Equal(t, Filter{}.Allows(netip.MustParsePrefix(prefix)), false)
-	}
-	for text, cause := range map[string]string{"10.0.0.1/8": "10.0.0.0/8", "10.0.0.0": "prefix", "::/0": "IPv4", "+10.0.0.0/8": "prefix"} {
-		_, err := ParseRule(text)
-		Fails(t, err, cause)
-	}
-}
-
 func TestAnAcceptListTouchesOnlyWhatItChanges(t *testing.T) {
 	r := newRig(t, Measured)
 	r.hear("1.2", offers("8.0.0.0/8", "9.0.0.0/8"))
 	r.changes = nil
-	r.SetPolicy(r.now, 1, Policy{Accept: filter(t, "!9.0.0.0/8", "0.0.0.0/0+")})
+	r.SetPolicy(r.now, 1, host.Policy{Accept: filter(t, "!9.0.0.0/8", "0.0.0.0/0+")})
 	r.has("8.0.0.0/8 1 1.2")
 	Equal(t, len(r.changes), 1)
 	why := r.Why(netip.MustParsePrefix("9.0.0.0/8"))
 	Equal(t, why.Offers[0].Standing, node.Barred)
 	Equal(t, why.Barred, []string{"eth: the accept list refuses it by !9.0.0.0/8"})
-	r.SetPolicy(r.now, 1, Policy{})
+	r.SetPolicy(r.now, 1, host.Policy{})
 	r.wait(doubtTime)
 	r.has("8.0.0.0/8 1 1.2; 9.0.0.0/8 1 1.2")
 }
 
 func TestRefusedOffersLeaveRoomForOthers(t *testing.T) {
 	r := newRig(t, Measured)
-	r.SetPolicy(r.now, 1, Policy{Accept: filter(t, "8.0.0.0/8")})
+	r.SetPolicy(r.now, 1, host.Policy{Accept: filter(t, "8.0.0.0/8")})
 	for i := range maxRoutes {
 		r.Receive(r.now, packetFrom(netip.MustParseAddrPort("10.0.1.2:1"), fmt.Appendf(nil, update+"20.%d.%d.0,0,0,0", i/256, i%256)))
 	}
@@ -66,7 +54,7 @@ func TestASendListWithdrawsWhatItNoLongerAllowsAndThenKeepsSilent(t *testing.T) 
 	r := newRig(t, RIPv2)
 	r.hear("1.2", wire(response, eight(1)))
 	r.sent = nil
-	r.SetPolicy(r.now, 2, Policy{Send: filter(t, "10.0.0.0/16+")})
+	r.SetPolicy(r.now, 2, host.Policy{Send: filter(t, "10.0.0.0/16+")})
 	r.wait(gatherTime)
 	Equal(t, r.took("2.255", wire(response)), []string{wire(eight(16), ownEntries)})
 	r.hear("2.9:999", wire("0102 0000", eight(0)))
@@ -80,7 +68,7 @@ func TestASendListWithdrawsWhatItNoLongerAllowsAndThenKeepsSilent(t *testing.T) 
 func TestAPassiveLinkIsOnlyAdvertised(t *testing.T) {
 	r := newRig(t, Measured)
 	r.hear("1.2", offers("8.0.0.0/8"))
-	r.SetPolicy(r.now, 1, Policy{Passive: true})
+	r.SetPolicy(r.now, 1, host.Policy{Passive: true})
 	r.sent = nil
 	for _, packet := range []string{offers("9.0.0.0/8"), asking} {
 		r.hear("1.2", packet)
@@ -108,21 +96,21 @@ func TestAnOriginatedPrefixBeatsOffersUntilItIsGivenUp(t *testing.T) {
 
 func TestAWideSubnetBlocksAloudUntilANarrowerRuleOverridesIt(t *testing.T) {
 	r := newRig(t, Measured)
-	r.SetSubnets(r.now, append(subnetsAt("10.0.1.1/24", "10.0.2.1/24"), Subnet{Interface: "wan", Link: 9, Addr: netip.MustParsePrefix("10.200.0.1/8")}))
-	for _, accept := range []Filter{nil, filter(t, "10.0.0.0/8+")} {
-		r.SetPolicy(r.now, 1, Policy{Accept: accept})
+	r.SetSubnets(r.now, append(subnetsAt("10.0.1.1/24", "10.0.2.1/24"), host.Subnet{Interface: "wan", Link: 9, Addr: netip.MustParsePrefix("10.200.0.1/8")}))
+	for _, accept := range []host.Filter{nil, filter(t, "10.0.0.0/8+")} {
+		r.SetPolicy(r.now, 1, host.Policy{Accept: accept})
 		r.hear("1.2", offers("10.5.0.0/24", "10.6.0.0/24", "10.0.2.0/25"))
 		r.has("")
 	}
 	Equal(t, strings.Count(r.warnings, "because wan has that subnet"), 1)
 	Equal(t, r.Why(netip.MustParsePrefix("10.6.0.0/24")).Offers[0].Reason, "it is within 10.0.0.0/8, a subnet of wan")
-	r.SetPolicy(r.now, 1, Policy{Accept: filter(t, "10.5.0.0/16+", "10.0.2.0/25", "0.0.0.0/0+")})
+	r.SetPolicy(r.now, 1, host.Policy{Accept: filter(t, "10.5.0.0/16+", "10.0.2.0/25", "0.0.0.0/0+")})
 	r.has("10.5.0.0/24 1 1.2")
 }
 
 func TestSpokesAreToldOfEachOtherByUnicast(t *testing.T) {
 	r := newRig(t, RIPv2)
-	r.SetPolicy(r.now, 1, Policy{Neighbors: []netip.Addr{netip.MustParseAddr("10.0.1.2"), netip.MustParseAddr("10.0.7.2")}})
+	r.SetPolicy(r.now, 1, host.Policy{Neighbors: []netip.Addr{netip.MustParseAddr("10.0.1.2"), netip.MustParseAddr("10.0.7.2")}})
 	r.sent = nil
 	r.hear("1.3", wire(response, eight(1)))
 	told := map[string]string{}
@@ -199,7 +187,7 @@ func TestAnUpdateOfAnySizeIsTaken(t *testing.T) {
 func TestALossyLinkYieldsToALongerCleanWayUntilItIsClean(t *testing.T) {
 	for _, loss := range []float64{0.5, 1} {
 		r, random := newRig(t, Measured), rand.New(rand.NewPCG(1, 1))
-		r.SetPolicy(r.now, 2, Policy{Cost: 5})
+		r.SetPolicy(r.now, 2, host.Policy{Cost: 5})
 		sound := quality{0, time.Millisecond}
 		r.measure(random, 10, sound, sound)
 		r.has("8.0.0.0/8 2 1.2")
@@ -227,7 +215,7 @@ func TestARouterThatHasRestartedKnowsItsKinAtOnce(t *testing.T) {
 
 func TestAWithdrawalCountsOnBothInterfacesOfOneWire(t *testing.T) {
 	r := newRig(t, Measured)
-	r.SetSubnets(r.now, append(subnetsAt("10.0.1.1/24"), Subnet{Link: 9, Addr: netip.MustParsePrefix("10.0.1.5/24"), Routed: true}))
+	r.SetSubnets(r.now, append(subnetsAt("10.0.1.1/24"), host.Subnet{Link: 9, Addr: netip.MustParsePrefix("10.0.1.5/24"), Routed: true}))
 	r.Receive(r.now, node.Packet{Link: 9, Addr: netip.MustParseAddrPort("10.0.1.2:50000"), Data: []byte(offers("8.0.0.0/8"))})
 	r.hear("1.2", offers("8.0.0.0/8"))
 	r.has("8.0.0.0/8 1 1.2")

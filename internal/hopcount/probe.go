@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"net/netip"
 	"time"
+
+	"udprip/internal/host"
 )
 
 const (
@@ -70,7 +72,7 @@ func (r *Router) probeStep(now time.Time, n *neighbor) {
 	n.step = (n.step + 1) % stepsPerTest
 }
 
-func (r *Router) receiveProbe(now time.Time, subnet Subnet, from netip.AddrPort, m *message) {
+func (r *Router) receiveProbe(now time.Time, subnet host.Subnet, from netip.AddrPort, m *message) {
 	n := r.neighbor(subnet.Link, from.Addr())
 	switch m.kind {
 	case kindLatencyRequest:

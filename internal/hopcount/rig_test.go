@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
@@ -39,10 +40,10 @@ func packetFrom(from netip.AddrPort, data []byte) node.Packet {
 	return node.Packet{Link: linkOf(from.Addr()), Addr: from, Data: data}
 }
 
-func subnetsAt(addrs ...string) (subnets Subnets) {
+func subnetsAt(addrs ...string) (subnets host.Subnets) {
 	for _, text := range addrs {
 		addr := netip.MustParsePrefix(text)
-		subnets = append(subnets, Subnet{Interface: "eth", Link: linkOf(addr.Addr()), Addr: addr, Routed: true})
+		subnets = append(subnets, host.Subnet{Interface: "eth", Link: linkOf(addr.Addr()), Addr: addr, Routed: true})
 	}
 	return subnets
 }

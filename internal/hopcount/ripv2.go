@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"udprip/internal/host"
 )
 
 // RIPv2 is RFC 2453. Its hops are RIP's metric, so a connected subnet counts 1.
@@ -63,7 +65,7 @@ func (p *ripv2) parse(m *message, from netip.AddrPort, datagram []byte) error {
 	for raw := range slices.Chunk(body, entrySize) {
 		e := entry{prefix: prefixOf(raw[4:8], order.Uint32(raw[8:])), tag: order.Uint16(raw[2:]), nextHop: netip.AddrFrom4([4]byte(raw[12:]))}
 		metric := order.Uint32(raw[16:])
-		if e.Hops = uint8(metric); order.Uint16(raw) == familyIP && Routable(e.prefix) && (m.kind == kindQuery || (metric >= 1 && metric <= Unreachable)) {
+		if e.Hops = uint8(metric); order.Uint16(raw) == familyIP && host.Routable(e.prefix) && (m.kind == kindQuery || (metric >= 1 && metric <= Unreachable)) {
 			m.entries = append(m.entries, e)
 		} else {
 			m.skipped++
@@ -107,3 +109,5 @@ func (p *ripv2) begin(b []byte, command byte) []byte {
 	}
 	return b
 }
+
+func maskOf(bits int) uint32 { return ^uint32(0) << (32 - bits) }

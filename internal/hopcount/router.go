@@ -10,6 +10,7 @@ import (
 	"net/netip"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -32,16 +33,16 @@ type Router struct {
 	random *rand.Rand
 	stats  stats
 
-	subnets     Subnets
-	policies    map[node.Link]*linkPolicy
-	originated  map[netip.Prefix]bool
-	toldOfBlock map[Subnet]bool
-	neighbors   []*neighbor // Sorted by address, and then by link.
-	doubts      map[*route]*doubt
-	akin        map[NextHop]time.Time
-	table       table
-	out         output
-	leaving     bool
+	subnets    host.Subnets
+	policies   map[node.Link]*linkPolicy
+	originated map[netip.Prefix]bool
+	gate       host.Gate
+	neighbors  []*neighbor // Sorted by address, and then by link.
+	doubts     map[*route]*doubt
+	akin       map[NextHop]time.Time
+	table      table
+	out        output
+	leaving    bool
 
 	nextUpdate    time.Time
 	expiry, probe node.Alarm
@@ -66,7 +67,7 @@ var (
 // interface's name as its Text.
 func New(now time.Time, config Config, outlet node.Outlet) *Router {
 	r := &Router{config: config, format: config.Protocol.newFormat(config.Keys), outlet: outlet}
-	r.policies, r.toldOfBlock = map[node.Link]*linkPolicy{}, map[Subnet]bool{}
+	r.policies, r.gate.Warn = map[node.Link]*linkPolicy{}, r.warn
 	r.random = rand.New(rand.NewPCG(cmp.Or(config.Seed, rand.Uint64()), 0))
 	r.doubts, r.akin = map[*route]*doubt{}, map[NextHop]time.Time{}
 	r.table.routes = map[netip.Prefix]*route{}
@@ -80,7 +81,7 @@ func (r *Router) Receive(now time.Time, p node.Packet) {
 	from, datagram := p.Addr, p.Data
 	r.stats.received++
 	subnet, found := r.subnets.On(p.Link, from.Addr())
-	if r.leaving || !found || r.policy(p.Link).Passive || !subnet.hasHost(from.Addr()) || r.subnets.Owns(from.Addr()) {
+	if r.leaving || !found || r.policy(p.Link).Passive || !subnet.HasHost(from.Addr()) || r.subnets.Owns(from.Addr()) {
 		r.stats.ignored++
 		return
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -106,7 +107,7 @@ func (r *Router) Routes() []Route {
 }
 
 // Subnets returns what SetSubnets was last told.
-func (r *Router) Subnets() Subnets { return r.subnets }
+func (r *Router) Subnets() host.Subnets { return r.subnets }
 
 // sweep drops the offers that have expired, lost their neighbor or grown too costly,
 // and chooses every route again.

@@ -5,22 +5,23 @@ import (
 	"slices"
 	"time"
 
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
 // unicasts reports whether the policy names a neighbor on the subnet.
-func (r *Router) unicasts(s Subnet) bool {
-	return slices.ContainsFunc(r.policy(s.Link).Neighbors, s.hasHost)
+func (r *Router) unicasts(s host.Subnet) bool {
+	return slices.ContainsFunc(r.policy(s.Link).Neighbors, s.HasHost)
 }
 
 // audience is where an update to this address goes. Where there is no multicast, everyone is
 // the neighbors that the policy names, and those that have found us.
-func (r *Router) audience(s Subnet, to netip.AddrPort) (addrs []netip.AddrPort) {
+func (r *Router) audience(s host.Subnet, to netip.AddrPort) (addrs []netip.AddrPort) {
 	if to != r.everyone(s) || !r.unicasts(s) {
 		return []netip.AddrPort{to}
 	}
 	for _, addr := range r.policy(s.Link).Neighbors {
-		if s.hasHost(addr) && !r.subnets.Owns(addr) {
+		if s.HasHost(addr) && !r.subnets.Owns(addr) {
 			addrs = append(addrs, netip.AddrPortFrom(addr, to.Port()))
 		}
 	}
@@ -35,7 +36,7 @@ func (r *Router) audience(s Subnet, to netip.AddrPort) (addrs []netip.AddrPort) 
 
 // leadsToward is the test of split horizon. Routers that are told by unicast may not hear each
 // other, as the spokes of a tunnel's hub do not, so each is told of the routes through the others.
-func (r *Router) leadsToward(rt *route, s Subnet, listener netip.Addr) bool {
+func (r *Router) leadsToward(rt *route, s host.Subnet, listener netip.Addr) bool {
 	return slices.ContainsFunc(rt.via, func(hop NextHop) bool {
 		return hop.Link == s.Link && (hop.Gateway == listener || !r.unicasts(s))
 	})
@@ -60,7 +61,7 @@ func (r *Router) sendBurst(now time.Time, st *stream) {
 
 // splitHorizon returns what a listener is told of a route, if anything. Without
 // poisoned reverse, an offer that we may have made there is still withdrawn.
-func (r *Router) splitHorizon(now time.Time, rt *route, s Subnet, listener netip.Addr) (entry, bool) {
+func (r *Router) splitHorizon(now time.Time, rt *route, s host.Subnet, listener netip.Addr) (entry, bool) {
 	withdrawal := entry{prefix: rt.prefix, Metric: Metric{Hops: Unreachable}, tag: rt.tag}
 	switch policy := r.policy(s.Link); {
 	case !policy.Send.Allows(rt.prefix):
@@ -71,7 +72,7 @@ func (r *Router) splitHorizon(now time.Time, rt *route, s Subnet, listener netip
 	return withdrawal, !rt.forgotten && (r.leaving || now.Before(rt.poisonUntil) || (rt.reachable() && r.config.Protocol.poisons))
 }
 
-func (r *Router) sendUpdate(now time.Time, s Subnet, to netip.AddrPort, entries []entry) {
+func (r *Router) sendUpdate(now time.Time, s host.Subnet, to netip.AddrPort, entries []entry) {
 	if r.config.Protocol.noInfinity {
 		var withdrawals []entry
 		entries = slices.DeleteFunc(entries, func(e entry) bool {

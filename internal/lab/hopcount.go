@@ -8,6 +8,7 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/display"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/judge"
 	"udprip/internal/node"
 	"udprip/internal/topology"
@@ -29,7 +30,7 @@ func (h HopCount) Plan(t *topology.Topology) Plan {
 		plan.Notes = []string{fmt.Sprintf("every link counts as 1, for %s carries only whole weights from 1 to %d, and %s", h, h.MaxCost(), misfit)}
 	}
 	plan.Topology = &topology.Topology{Name: t.Name, Routers: slices.Clone(t.Routers), Scale: console.Scale{Max: h.MaxCost()}}
-	renumber := slices.ContainsFunc(t.Addrs(), func(addr netip.Addr) bool { return !hopcount.Routable(netip.PrefixFrom(addr, addr.BitLen())) })
+	renumber := slices.ContainsFunc(t.Addrs(), func(addr netip.Addr) bool { return !host.Routable(netip.PrefixFrom(addr, addr.BitLen())) })
 	for i := range plan.Topology.Routers {
 		router := &plan.Topology.Routers[i]
 		if renumber { // The daemon takes no route to a loopback address.

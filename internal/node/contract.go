@@ -14,6 +14,8 @@ type Link int32
 // Packet is a datagram on a link. Whoever is handed one does not keep its Data.
 type Packet struct {
 	Link Link
+	// Multicast is whether it came to a group. Only a transport whose protocol needs that sets it.
+	Multicast bool
 	// Addr is the other end: the sender of what comes, and the receiver of what leaves.
 	Addr netip.AddrPort
 	Data []byte
@@ -88,6 +90,8 @@ type Change struct {
 	Route
 	Cause Cause
 	Peer  ID
+	// Held is whether traffic to a lost prefix is to be refused for now, and not follow a wider route.
+	Held bool
 }
 
 // Cause reads well before a router's name, as in "update from" or "silence of".

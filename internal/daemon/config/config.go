@@ -8,6 +8,7 @@ import (
 
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/textfile"
 	"udprip/internal/transport"
 )
@@ -38,7 +39,7 @@ type Config struct {
 // Interface is how the interfaces with a name or a pattern are used.
 type Interface struct {
 	kernel.Interface
-	hopcount.Policy
+	host.Policy
 	Keys []transport.Key
 	Auth hopcount.Auth
 }
@@ -53,7 +54,7 @@ func (i Interface) Signing() hopcount.Signing {
 }
 
 // For returns the first Interface that covers the subnet.
-func (c *Config) For(s hopcount.Subnet) (Interface, bool) {
+func (c *Config) For(s host.Subnet) (Interface, bool) {
 	for _, i := range c.Interfaces {
 		if i.Covers(s) {
 			return i, true

@@ -10,6 +10,7 @@ import (
 
 	"udprip/internal/daemon/control"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	. "udprip/internal/testkit"
 )
 
@@ -56,17 +57,17 @@ passive = true
 	Equal(t, c.Announce, []netip.Prefix{netip.MustParsePrefix("0.0.0.0/0")})
 	Equal(t, c.Timers, hopcount.Timers{Period: time.Second / 2, Timeout: 3 * time.Second, Garbage: time.Minute, Probe: time.Second / 2})
 	Equal(t, c.Warnings, nil)
-	first, _ := c.For(hopcount.Subnet{Interface: "wg0"})
-	Equal(t, first.Policy, hopcount.Policy{
+	first, _ := c.For(host.Subnet{Interface: "wg0"})
+	Equal(t, first.Policy, host.Policy{
 		Cost:      3,
-		Accept:    hopcount.Filter{{Prefix: netip.MustParsePrefix("10.9.0.0/16"), Within: true, Refuses: true}, {Prefix: netip.MustParsePrefix("10.0.0.0/8"), Within: true}},
-		Send:      hopcount.Filter{},
+		Accept:    host.Filter{{Prefix: netip.MustParsePrefix("10.9.0.0/16"), Within: true, Refuses: true}, {Prefix: netip.MustParsePrefix("10.0.0.0/8"), Within: true}},
+		Send:      host.Filter{},
 		Neighbors: []netip.Addr{netip.MustParseAddr("10.0.9.2")},
 	})
 	Equal(t, first.Signing(), hopcount.Signing{Auth: hopcount.KeyedMD5, Keys: []hopcount.Key{{ID: 7, Secret: []byte("0123456789abcdef")}}})
-	second, _ := c.For(hopcount.Subnet{Interface: "wg1"})
-	Equal(t, second.Policy, hopcount.Policy{Passive: true})
-	_, found := c.For(hopcount.Subnet{Interface: "eth0"})
+	second, _ := c.For(host.Subnet{Interface: "wg1"})
+	Equal(t, second.Policy, host.Policy{Passive: true})
+	_, found := c.For(host.Subnet{Interface: "eth0"})
 	Equal(t, found, false)
 }
 
@@ -133,7 +134,7 @@ func TestAFaultNamesItsLineAndCause(t *testing.T) {
 		eth0 + "cost = '3'":                   `c.toml:3: cost takes a whole number, not the text "3"`,
 		eth0 + "passive = 'no'":               "c.toml:3: passive takes true or false",
 		eth0 + "accept = [8]":                 "c.toml:3: accept takes text in quotes, not 8",
-		eth0 + "send = ['any']":               `c.toml:3: send: "any" is not an IPv4 prefix`,
+		eth0 + "send = ['any']":               `c.toml:3: send: "any" is not a prefix`,
 		eth0 + "neighbors = ['224.0.0.9']":    "c.toml:3: neighbors:",
 		eth0 + "key-file = ''":                "c.toml:3: key-file: it is empty",
 		eth0 + "key-file = 'absent'":          "c.toml:3: key-file: absent: ",

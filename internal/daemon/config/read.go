@@ -15,6 +15,7 @@ import (
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/display"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/textfile"
 	"udprip/internal/transport"
 )
@@ -82,8 +83,8 @@ func (r *reader) interfaceKeys(s *section) keys {
 		"name":      text(r, &s.Name, parsePattern),
 		"cost":      whole(r, &s.Cost, 1, hopcount.Unreachable-1),
 		"passive":   truth(r, &s.Passive),
-		"accept":    list(r, &s.Accept, hopcount.ParseRule),
-		"send":      list(r, &s.Send, hopcount.ParseRule),
+		"accept":    list(r, &s.Accept, host.ParseRule),
+		"send":      list(r, &s.Send, host.ParseRule),
 		"neighbors": list(r, &s.Neighbors, parseHost),
 		"key-file":  text(r, &s.keyFile, r.path),
 		"auth":      text(r, &s.Auth, hopcount.ParseAuth),
@@ -179,8 +180,8 @@ func (r *reader) checkPolicy(s section) {
 	r.checkFilter("send", s.lines["send"], s.Send)
 }
 
-func (r *reader) checkFilter(key string, line int, filter hopcount.Filter) {
-	allows := func(rule hopcount.Rule) bool { return !rule.Refuses }
+func (r *reader) checkFilter(key string, line int, filter host.Filter) {
+	allows := func(rule host.Rule) bool { return !rule.Refuses }
 	if len(filter) > 0 && !slices.ContainsFunc(filter, allows) {
 		r.warnf(line, `%s refuses everything, since what matches nothing is refused too; to allow the rest, end it with "0.0.0.0/0+"`, key)
 	}

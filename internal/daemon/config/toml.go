@@ -199,7 +199,7 @@ func truth(r *reader, into *bool) func(value) {
 	return scalar(r, into, "true or false", strconv.ParseBool, unstable.Bool)
 }
 
-func whole[T uint8 | uint32](r *reader, into *T, least, most T) func(value) {
+func whole[T uint16 | uint32](r *reader, into *T, least, most T) func(value) {
 	return scalar(r, into, "a whole number", func(word string) (T, error) {
 		n, err := strconv.ParseInt(word, 0, 64)
 		if err != nil || n < int64(least) || n > int64(most) {

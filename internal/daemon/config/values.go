@@ -12,6 +12,7 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/display"
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 )
 
 const wildcards = `*?[\`
@@ -56,7 +57,7 @@ func ParsePrefix(word string) (netip.Prefix, error) {
 
 func parseAnnounced(word string) (netip.Prefix, error) {
 	prefix, err := ParsePrefix(word)
-	if err == nil && !hopcount.Routable(prefix) {
+	if err == nil && !host.Routable(prefix) {
 		err = fmt.Errorf("no route may lead to %s, which is within 0/8, 127/8, 169.254/16 or 224/3", prefix)
 	}
 	return prefix, err
@@ -64,7 +65,7 @@ func parseAnnounced(word string) (netip.Prefix, error) {
 
 func parseHost(word string) (netip.Addr, error) {
 	addr, err := netip.ParseAddr(word)
-	if err != nil || !hopcount.Routable(netip.PrefixFrom(addr, 32)) {
+	if err != nil || !addr.Is4() || !host.Routable(netip.PrefixFrom(addr, 32)) {
 		return addr, fmt.Errorf("%s is not a host's IPv4 address such as 10.1.0.1", display.Quote(word))
 	}
 	return addr, nil

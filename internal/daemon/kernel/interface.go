@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"udprip/internal/display"
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 )
 
 // Interface is one to route on. Without an address, it stands for all that it has.
@@ -24,7 +24,7 @@ type Interface struct {
 func ParseInterface(word string) (Interface, error) {
 	name, addr, hasAddr := strings.Cut(word, ",")
 	prefix, _ := netip.ParsePrefix(addr) // A bad one is not routable.
-	if name == "" || (hasAddr && !hopcount.Routable(prefix.Masked())) {
+	if name == "" || (hasAddr && (!prefix.Addr().Is4() || !host.Routable(prefix.Masked()))) {
 		return Interface{}, fmt.Errorf("%s is not an interface such as eth0 or eth0,10.0.1.1/24; put spaces between interfaces", display.Quote(word))
 	}
 	return Interface{name, prefix}, nil
@@ -36,12 +36,12 @@ func (i Interface) hasName(name string) bool {
 }
 
 // Covers reports whether the subnet is one that i stands for.
-func (i Interface) Covers(s hopcount.Subnet) bool {
+func (i Interface) Covers(s host.Subnet) bool {
 	return !s.Peer && i.hasName(s.Interface) && (!i.Addr.IsValid() || i.Addr == s.Addr)
 }
 
 // MarkRouted sets Routed on the subnets that one of the interfaces covers.
-func MarkRouted(subnets hopcount.Subnets, wanted []Interface) {
+func MarkRouted(subnets host.Subnets, wanted []Interface) {
 	for i, s := range subnets {
 		subnets[i].Routed = slices.ContainsFunc(wanted, func(w Interface) bool { return w.Covers(s) })
 	}

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"udprip/internal/display"
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -41,13 +41,13 @@ func newAddress(own, peer netip.Prefix) address {
 
 // far returns the router at the other end, if the address names just one.
 func (a address) far() netip.Addr {
-	if a.peer.IsSingleIP() && hopcount.Routable(a.peer) {
+	if a.peer.IsSingleIP() && host.Routable(a.peer) {
 		return a.peer.Addr()
 	}
 	return netip.Addr{}
 }
 
-func (a address) isRoutable() bool { return hopcount.Routable(a.own.Masked()) }
+func (a address) isRoutable() bool { return host.Routable(a.own.Masked()) }
 
 func (l link) hasCarrier() bool { return l.flags&unix.IFF_LOWER_UP != 0 }
 
@@ -107,7 +107,7 @@ func prefixOf(network *net.IPNet) netip.Prefix {
 	return netip.PrefixFrom(addrOf(network.IP), bits)
 }
 
-func subnetsOf(links []link) (subnets hopcount.Subnets) {
+func subnetsOf(links []link) (subnets host.Subnets) {
 	for _, l := range links {
 		if !l.isUsable() {
 			continue
@@ -115,10 +115,10 @@ func subnetsOf(links []link) (subnets hopcount.Subnets) {
 		unnumbered := l.isUnnumbered()
 		for _, a := range l.addrs {
 			if a.isRoutable() {
-				subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: l.index, Addr: a.own, Far: a.far(), Unnumbered: unnumbered})
+				subnets = append(subnets, host.Subnet{Interface: l.name, Link: l.index, Addr: a.own, Far: a.far(), Unnumbered: unnumbered})
 			}
 			if a.peer.IsValid() {
-				subnets = append(subnets, hopcount.Subnet{Interface: l.name, Link: l.index, Addr: a.peer, Peer: true})
+				subnets = append(subnets, host.Subnet{Interface: l.name, Link: l.index, Addr: a.peer, Peer: true})
 			}
 		}
 	}

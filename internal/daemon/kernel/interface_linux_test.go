@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	. "udprip/internal/testkit"
 )
 
@@ -18,7 +18,7 @@ func TestWatchFollowsAddressesAndCarriers(t *testing.T) {
 		k, err := Open(Options{}, nil, func(err error) { t.Error(err) })
 		Must(t, err)
 		var latest atomic.Value
-		stop, err := k.Watch(Watcher{Subnets: func(subnets hopcount.Subnets) {
+		stop, err := k.Watch(Watcher{Subnets: func(subnets host.Subnets) {
 			MarkRouted(subnets, []Interface{{Name: "a"}, {"b", netip.MustParsePrefix("10.0.2.1/24")}})
 			var all []string
 			for _, s := range subnets {

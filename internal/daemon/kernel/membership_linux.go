@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -21,10 +21,10 @@ type memberships map[node.Link]*os.File
 
 // keep joins the group on the links of the subnets, and leaves it on all others. An interface
 // that has gone and returned has lost its groups, even if it has its old index.
-func (m memberships) keep(group netip.Addr, subnets hopcount.Subnets, tell *notices) {
+func (m memberships) keep(group netip.Addr, subnets host.Subnets, tell *notices) {
 	joined := linksIn(group)
 	for link, holder := range m {
-		if !joined[link] || !slices.ContainsFunc(subnets, func(s hopcount.Subnet) bool { return s.Link == link }) {
+		if !joined[link] || !slices.ContainsFunc(subnets, func(s host.Subnet) bool { return s.Link == link }) {
 			_ = holder.Close()
 			delete(m, link)
 		}

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -54,12 +54,12 @@ func (n *notices) forget(link node.Link) {
 }
 
 // explainLimits tells what the kernel will not do on links that have no subnet to themselves.
-func (n *notices) explainLimits(routed hopcount.Subnets) {
+func (n *notices) explainLimits(routed host.Subnets) {
 	for i, s := range routed {
 		if s.Unnumbered && reversePathFilter(s.Interface) != "0" {
 			n.once(s.Link, pathFiltered, "%s has only a /32, so rp_filter may drop what its neighbors send; run `sysctl -w net.ipv4.conf.all.rp_filter=0 net/ipv4/conf/%[1]s/rp_filter=0`", s.Interface)
 		}
-		first := slices.IndexFunc(routed[:i], func(other hopcount.Subnet) bool {
+		first := slices.IndexFunc(routed[:i], func(other host.Subnet) bool {
 			return other.Link != s.Link && !s.Addr.IsSingleIP() && !other.Addr.IsSingleIP() && other.Addr.Overlaps(s.Addr)
 		})
 		if first < 0 {
@@ -68,7 +68,7 @@ func (n *notices) explainLimits(routed hopcount.Subnets) {
 		other := routed[first]
 		n.once(s.Link, sharedSubnet, "%s on %s overlaps %s on %s; both carry routes, but the kernel looks for those addresses themselves on only one",
 			s.Addr, s.Interface, other.Addr, other.Interface)
-		for _, one := range []hopcount.Subnet{other, s} {
+		for _, one := range []host.Subnet{other, s} {
 			if reversePathFilter(one.Interface) == "1" {
 				n.once(one.Link, pathFiltered, "%s shares its subnet, so rp_filter may drop what its neighbors send; run `sysctl -w net/ipv4/conf/%[1]s/rp_filter=2`", one.Interface)
 			}
@@ -82,7 +82,7 @@ func reversePathFilter(name string) string {
 }
 
 // explainSendError words WireGuard's refusals, which last and would come with every update.
-func (n *notices) explainSendError(s hopcount.Subnet, to netip.Addr, toMany bool, err error) {
+func (n *notices) explainSendError(s host.Subnet, to netip.Addr, toMany bool, err error) {
 	switch {
 	case linkIsGone(err):
 	case errors.Is(err, unix.ENOKEY) && toMany:

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
 	"udprip/internal/transport"
 )
@@ -31,7 +32,7 @@ type Socket struct {
 	conn              *net.UDPConn
 	raw               syscall.RawConn
 	protocol          hopcount.Protocol
-	subnets           atomic.Pointer[hopcount.Subnets]
+	subnets           atomic.Pointer[host.Subnets]
 	groups            memberships
 	notices           notices
 	contacts          contacts
@@ -50,7 +51,7 @@ func Listen(protocol hopcount.Protocol, warn func(error)) (*Socket, error) {
 		return nil, err
 	}
 	s := &Socket{conn: conn, protocol: protocol, groups: memberships{}, notices: notices{warn: warn}}
-	s.subnets.Store(&hopcount.Subnets{})
+	s.subnets.Store(&host.Subnets{})
 	if s.raw, err = conn.SyscallConn(); err == nil {
 		err = transport.WithDescriptor(s.raw, configure)
 	}
@@ -73,7 +74,7 @@ func configure(fd int) error {
 
 // SetSubnets says where the socket serves. Call it with every update of the watch, also if
 // that looks the same: an interface may have gone and returned. It is not called beside itself or Close.
-func (s *Socket) SetSubnets(subnets hopcount.Subnets) {
+func (s *Socket) SetSubnets(subnets host.Subnets) {
 	before := *s.subnets.Swap(&subnets)
 	for _, subnet := range before {
 		if !slices.Contains(subnets, subnet) {
@@ -81,7 +82,7 @@ func (s *Socket) SetSubnets(subnets hopcount.Subnets) {
 			s.contacts.forget(subnet.Link)
 		}
 	}
-	routed := slices.DeleteFunc(slices.Clone(subnets), func(subnet hopcount.Subnet) bool { return !subnet.Routed })
+	routed := slices.DeleteFunc(slices.Clone(subnets), func(subnet host.Subnet) bool { return !subnet.Routed })
 	if s.protocol.Group.IsValid() {
 		s.groups.keep(s.protocol.Group, routed, &s.notices)
 	}
@@ -113,7 +114,7 @@ func (s *Socket) admits(from netip.Addr, came arrival) bool {
 	subnet, found := subnets.On(came.link, from)
 	switch {
 	case !found:
-		i := slices.IndexFunc(subnets, func(other hopcount.Subnet) bool { return other.Routed && other.Link == came.link })
+		i := slices.IndexFunc(subnets, func(other host.Subnet) bool { return other.Routed && other.Link == came.link })
 		if i >= 0 {
 			s.notices.once(came.link, offSubnet, "ignoring %s on %s, where we have %s; give both ends one subnet, `peer` addresses, or only a /32 each",
 				from, subnets[i].Interface, subnets[i].Addr)
@@ -169,7 +170,7 @@ func (s *Socket) Local(link node.Link, remote netip.AddrPort) netip.AddrPort {
 
 // Accepts implements transport.Addressed.
 func (s *Socket) Accepts(to netip.AddrPort) bool {
-	return to.Addr() == wholeLink || slices.ContainsFunc(*s.subnets.Load(), func(subnet hopcount.Subnet) bool {
+	return to.Addr() == wholeLink || slices.ContainsFunc(*s.subnets.Load(), func(subnet host.Subnet) bool {
 		toMany := to.Addr() == subnet.Everyone() && !subnet.HasTwoEnds()
 		return subnet.Routed && (toMany || to.Addr() == subnet.Addr.Addr())
 	})

@@ -9,9 +9,9 @@ import (
 	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
+	"udprip/internal/host"
 
-	"udprip/internal/hopcount"
+	"golang.org/x/sys/unix"
 )
 
 // Watcher is told what the host has. Its functions are optional, are called one at a
@@ -19,7 +19,7 @@ import (
 type Watcher struct {
 	// Subnets gets the addresses of all interfaces that are up: at the start, after any
 	// event of a link or an address, and after Refresh. None is Routed; the owner marks those.
-	Subnets func(hopcount.Subnets)
+	Subnets func(host.Subnets)
 	// Redistributed gets the sorted prefixes of the routes that Options.Redistribute
 	// selects, whenever that set changes. Blackhole routes count, and routes over an
 	// interface without a carrier do not.
@@ -89,7 +89,7 @@ func (w *watch) lookAtRoutes() {
 	var prefixes []netip.Prefix
 	for _, origin := range options.Redistribute {
 		err := readRoutes(options.table(), origin, func(found listing) {
-			if found.origin != ourOrigin && found.isLive() && hopcount.Routable(found.prefix) {
+			if found.origin != ourOrigin && found.isLive() && host.Routable(found.prefix) {
 				prefixes = append(prefixes, found.prefix)
 			}
 		})

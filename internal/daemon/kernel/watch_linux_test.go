@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	. "udprip/internal/testkit"
 )
 
@@ -48,7 +49,7 @@ func TestRefreshTellsOfTheSubnetsAgain(t *testing.T) {
 		Must(t, err)
 		var updates journal
 		count := 0
-		stop, err := k.Watch(Watcher{Subnets: func(hopcount.Subnets) {
+		stop, err := k.Watch(Watcher{Subnets: func(host.Subnets) {
 			count++
 			updates.note(fmt.Sprint("update ", count))
 		}})
@@ -80,7 +81,7 @@ func TestTheKernelKeepsTheRoutesOfOthersToItself(t *testing.T) {
 
 func TestWireGuardsRefusalsAreExplainedOnce(t *testing.T) {
 	var warnings journal
-	n, tunnel := notices{warn: warnings.warn}, hopcount.Subnet{Interface: "wg0", Link: 4}
+	n, tunnel := notices{warn: warnings.warn}, host.Subnet{Interface: "wg0", Link: 4}
 	for range 3 {
 		n.explainSendError(tunnel, hopcount.RIPv2.Group, true, unix.ENOKEY)
 		n.explainSendError(tunnel, netip.MustParseAddr("10.0.9.2"), false, unix.ENOKEY)

@@ -1,4 +1,4 @@
-package hopcount
+package host
 
 import (
 	"fmt"
@@ -22,8 +22,8 @@ func ParseRule(text string) (rule Rule, err error) {
 	bare, rule.Within = strings.CutSuffix(bare, "+")
 	rule.Prefix, err = netip.ParsePrefix(strings.TrimSpace(bare))
 	switch {
-	case err != nil || !rule.Prefix.Addr().Is4():
-		return Rule{}, fmt.Errorf("%s is not an IPv4 prefix such as 10.1.0.0/16, 10.1.0.0/16+ or !10.1.0.0/16+", display.Quote(text))
+	case err != nil || rule.Prefix.Addr().Is4In6():
+		return Rule{}, fmt.Errorf("%s is not a prefix such as 10.1.0.0/16, 10.1.0.0/16+ or !10.1.0.0/16+", display.Quote(text))
 	case rule.Prefix != rule.Prefix.Masked():
 		return Rule{}, fmt.Errorf("%s has host bits set; its network is %s", display.Quote(text), rule.Prefix.Masked())
 	}
@@ -59,4 +59,12 @@ func (f Filter) Match(prefix netip.Prefix) (Rule, bool) {
 func (f Filter) Allows(prefix netip.Prefix) bool {
 	rule, matched := f.Match(prefix)
 	return f == nil || (matched && !rule.Refuses)
+}
+
+// refusal words why a filter with this name does not allow the prefix.
+func (f Filter) refusal(name string, prefix netip.Prefix) string {
+	if rule, matched := f.Match(prefix); matched {
+		return fmt.Sprintf("the %s list refuses it by %s", name, rule)
+	}
+	return fmt.Sprintf("nothing in the %s list matches it", name)
 }
