@@ -19,7 +19,6 @@ import (
 	"udprip/internal/daemon/config"
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/display"
-	"udprip/internal/hopcount"
 	"udprip/internal/host"
 )
 
@@ -230,11 +229,10 @@ func isInterface(name string) bool {
 	return err == nil
 }
 
-func (o *daemonOptions) readProtocol() error {
-	protocol, known := hopcount.Named(o.protocolName)
-	if !known {
-		return fmt.Errorf("--protocol is measured or ripv2, not %s", display.Quote(o.protocolName))
+func (o *daemonOptions) readProtocol() (err error) {
+	o.given.Protocol, err = config.ParseProtocol(o.protocolName)
+	if err != nil {
+		return fmt.Errorf("--protocol: %w", err)
 	}
-	o.given.Protocol = protocol
-	return o.given.CompleteTimers()
+	return o.given.Complete()
 }

@@ -33,7 +33,7 @@ func (d *daemon) setRedistributed(prefixes []netip.Prefix) {
 }
 
 func (d *daemon) originate(now time.Time) {
-	d.router.Originate(now, slices.Concat(d.config.Load().Announce, d.redistributed))
+	d.engine.Originate(now, slices.Concat(d.config.Load().Announce, d.redistributed))
 }
 
 // apply brings the router in line with the config and the host's subnets.
@@ -45,33 +45,26 @@ func (d *daemon) apply(now time.Time) {
 		if s.Routed && !done[s.Link] {
 			done[s.Link] = true
 			settings, _ := c.For(s)
-			d.setLink(now, s.Link, settings)
+			d.engine.setLink(now, s.Link, settings)
 		}
 	}
-	d.log.subnets(d.router.Subnets(), subnets)
-	d.socket.SetSubnets(subnets)
-	d.router.SetSubnets(now, subnets)
-	d.router.SetTimers(now, c.Timers)
+	d.log.subnets(d.subnets, subnets)
+	d.subnets = subnets
+	d.follow(subnets)
+	d.engine.SetSubnets(now, subnets)
+	d.engine.setTimers(now, c)
 	d.originate(now)
-}
-
-func (d *daemon) setLink(now time.Time, link node.Link, settings config.Interface) {
-	if d.signed != nil {
-		d.signed.SetKeys(link, settings.Keys)
-	}
-	d.router.SetSigning(now, link, settings.Signing())
-	d.router.SetPolicy(now, link, settings.Policy)
 }
 
 // inOneStep passes on only the last change to each route. The router takes new settings
 // one link at a time, and the kernel must not follow it through the states between.
 func (d *daemon) inOneStep(change func()) {
-	held := map[node.ID]node.Route{}
-	d.held = held
+	batch := map[node.ID]*node.Change{}
+	d.batch = batch
 	change()
-	d.held = nil
-	for _, dest := range slices.SortedFunc(maps.Keys(held), node.ID.Compare) {
-		d.changeRoute(held[dest])
+	d.batch = nil
+	for _, dest := range slices.SortedFunc(maps.Keys(batch), node.ID.Compare) {
+		d.changeRoute(batch[dest])
 	}
 }
 
@@ -104,7 +97,7 @@ func (d *daemon) reloadConfig() (*config.Config, error) {
 
 // logWarnings tells what is odd about a config, and what the host lacks for it.
 func (d *daemon) logWarnings(c *config.Config) {
-	lacking, err := kernel.Check(c.Wanted())
+	lacking, err := drivers[c.Protocol.Engine].check(c)
 	if err != nil {
 		d.log.warn(err)
 	}

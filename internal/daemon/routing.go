@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"udprip/internal/console"
 	"udprip/internal/daemon/config"
-	"udprip/internal/hopcount"
 	"udprip/internal/host"
 	"udprip/internal/node"
 )
@@ -22,34 +22,33 @@ type routing struct {
 	reload  func() (*config.Config, error)
 	// counters are those from outside the protocol.
 	counters func() []node.Counter
+	// blank stands in for the tables once the node has stopped, and runs nothing more.
+	blank tables
 
 	// The rest is used only within running.Do.
-	router        *hopcount.Router
-	host          host.Subnets
+	engine engine
+	// host is what the kernel last told, and subnets the same with Routed marked.
+	host, subnets host.Subnets
 	redistributed []netip.Prefix
 }
 
-// snapshot is a copy of the router's state. Wording and writing it take far longer
-// than copying, and so happen while routing goes on.
+// snapshot is the part of the tables that is the same for every engine.
 type snapshot struct {
-	now       time.Time
-	config    *config.Config
-	subnets   host.Subnets
-	neighbors []hopcount.Neighbor
-	counters  []node.Counter
-	routes    []hopcount.Route
+	now      time.Time
+	config   *config.Config
+	subnets  host.Subnets
+	counters []node.Counter
 }
 
-func (r *routing) snapshot(withRoutes bool) snapshot {
-	s := snapshot{config: r.config.Load()}
+func (s snapshot) statsView() console.View { return console.CountersView(s.counters) }
+
+func (r *routing) tables(withRoutes bool) tables {
+	t := r.blank
 	r.running.Do(func(now time.Time) {
-		s.now, s.config, s.subnets, s.neighbors = now, r.config.Load(), r.router.Subnets(), r.router.Neighbors()
-		s.counters = slices.Concat(r.router.Stats(), r.counters())
-		if withRoutes {
-			s.routes = r.router.Routes()
-		}
+		counters := slices.Concat(r.engine.Stats(), r.counters())
+		t = r.engine.tables(snapshot{now, r.config.Load(), r.subnets, counters}, withRoutes)
 	})
-	return s
+	return t
 }
 
 func interfaceOf(subnets host.Subnets, link node.Link) string {
@@ -61,12 +60,20 @@ func interfaceOf(subnets host.Subnets, link node.Link) string {
 	return ""
 }
 
+// ownRoute says why a prefix is ours, "connected" or "originated", and where it is connected.
+func ownRoute(subnets host.Subnets, prefix netip.Prefix) (kind string, interfaces []string) {
+	if subnet, connected := subnets.Connected(prefix); connected {
+		return "connected", []string{subnet.Interface}
+	}
+	return "originated", nil
+}
+
 // leave withdraws our routes from the neighbors.
 func (r *routing) leave() {
 	const longest = 5 * time.Second
-	r.running.Do(r.router.Leave)
+	r.running.Do(r.engine.Leave)
 	node.SystemClock{}.Wait(context.Background(), longest, func() (done bool) {
-		r.running.Do(func(time.Time) { done = !r.router.Sending() })
+		r.running.Do(func(time.Time) { done = !r.engine.Sending() })
 		return done
 	})
 }

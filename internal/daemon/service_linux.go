@@ -7,7 +7,6 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
-	"time"
 
 	systemd "github.com/coreos/go-systemd/v22/daemon"
 
@@ -15,9 +14,8 @@ import (
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/daemon/metrics"
 	"udprip/internal/display"
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
-	"udprip/internal/transport"
 	"udprip/shell"
 )
 
@@ -29,11 +27,10 @@ type daemon struct {
 	routing
 	service *Service
 	table   *kernel.Kernel
-	socket  *kernel.Socket
-	// signed is nil for a protocol that has signatures of its own.
-	signed *transport.Signed
-	// held, if not nil, collects route changes. It is used only within running.Do.
-	held map[node.ID]node.Route
+	// follow tells the socket which subnets are routed.
+	follow func(host.Subnets)
+	// batch, if not nil, collects route changes. It is used only within running.Do.
+	batch map[node.ID]*node.Change
 
 	reloading sync.Mutex
 	reloads   reloads
@@ -90,40 +87,38 @@ func (s *Service) Run(ctx context.Context, sh *shell.Shell, attend Attend) (err 
 	})
 }
 
-func (d *daemon) startRouter() (err error) {
+func (d *daemon) startRouter() error {
 	c := d.config.Load()
-	d.socket, err = kernel.Listen(c.Protocol, d.log.warn)
+	s, err := drivers[c.Protocol.Engine].open(c, node.Outlet{Notify: d.tellOfEvent, Changed: d.changeRoute}, d.log)
 	if err != nil {
 		return err
 	}
-	var carrier transport.Addressed = d.socket
-	if !c.Protocol.Signs {
-		d.signed = transport.SignByLink(d.socket, nil, d.log.warn)
-		carrier = d.signed
-	}
-	d.counters = func() []node.Counter { return slices.Concat(carrier.Counters(), d.table.Counters()) }
-	outlet := node.Outlet{Send: carrier.Send, Notify: d.tellOfEvent, Changed: func(c *node.Change) { d.changeRoute(c.Route) }}
-	d.router = hopcount.New(time.Now(), hopcount.Config{Protocol: c.Protocol, Timers: c.Timers}, outlet)
-	d.running = node.Start(d.router, carrier)
+	d.engine, d.follow, d.blank = s.engine, s.follow, s.engine.tables(snapshot{config: c}, false)
+	d.counters = func() []node.Counter { return slices.Concat(s.carrier.Counters(), d.table.Counters()) }
+	d.running = node.Start(s.engine, s.carrier)
 	return nil
 }
 
-func (d *daemon) changeRoute(route node.Route) {
-	if d.held != nil {
-		route.Via = slices.Clone(route.Via)
-		d.held[route.Dest] = route
+func (d *daemon) changeRoute(c *node.Change) {
+	if d.batch != nil {
+		d.batch[c.Dest] = &node.Change{Route: cloneRoute(c.Route), Held: c.Held}
 		return
 	}
-	d.table.Set(&node.Change{Route: route})
+	d.table.Set(c)
 	if !d.service.Verbose && !d.feed.isWatched() {
 		return
 	}
-	route.Via = slices.Clone(route.Via)
-	change := routeNews{route, d.router.Subnets()}
+	change := d.engine.word(routeChange{cloneRoute(c.Route), c.Held, d.subnets})
 	d.feed.publish(change)
 	if d.service.Verbose {
 		d.log.write(change.text())
 	}
+}
+
+// cloneRoute is for keeping a route, since the protocol reuses its next hops.
+func cloneRoute(route node.Route) node.Route {
+	route.Via = slices.Clone(route.Via)
+	return route
 }
 
 func (d *daemon) tellOfEvent(e node.Event) {
@@ -160,10 +155,10 @@ func (d *daemon) supervise() (stop func()) {
 }
 
 func (d *daemon) figures() []*metrics.Family {
-	s := d.snapshot(true)
+	c := d.config.Load()
 	about := gauge("info", "The daemon's id, protocol and version.").
-		Add(1, label("id", s.config.ID), label("protocol", s.config.Protocol.Name), label("version", d.service.Version))
-	return slices.Concat([]*metrics.Family{about, s.routeFigures()}, s.linkFigures(), counterFigures(s.counters), d.reloads.figures())
+		Add(1, label("id", c.ID), label("protocol", c.Protocol.Name), label("version", d.service.Version))
+	return slices.Concat([]*metrics.Family{about}, d.tables(true).figures(), d.reloads.figures())
 }
 
 // doors are the ways to ask a daemon. Either may be nil.

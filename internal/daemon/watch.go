@@ -4,12 +4,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"udprip/internal/console"
-	"udprip/internal/hopcount"
 	"udprip/internal/host"
 	"udprip/internal/node"
 	"udprip/shell"
@@ -158,38 +156,34 @@ func (n neighborNews) json(o console.Object) console.Object {
 		With("interface", console.JSONString(n.on)).With("state", console.JSONString(n.state()))
 }
 
-type routeNews struct {
+// routeChange is what the news of a route is made from.
+type routeChange struct {
 	node.Route
+	held    bool
 	subnets host.Subnets
 }
 
-func (n routeNews) hops() (via, interfaces []string) {
-	for _, hop := range n.Via {
-		via, interfaces = append(via, hop.ID.String()), append(interfaces, interfaceOf(n.subnets, hop.Link))
+func (c routeChange) hops() (via, interfaces []string) {
+	for _, hop := range c.Via {
+		via, interfaces = append(via, hop.ID.String()), append(interfaces, interfaceOf(c.subnets, hop.Link))
 	}
 	return via, interfaces
 }
 
-func (n routeNews) text() string {
-	via, _ := n.hops()
-	_, connected := n.subnets.Connected(n.Dest.Prefix())
-	switch {
-	case n.Cost == hopcount.Unreachable:
-		return fmt.Sprintf("route to %s: none", n.Dest)
-	case len(via) > 0:
-		return fmt.Sprintf("route to %s: hops %d via %s", n.Dest, n.Cost, strings.Join(via, ", "))
-	case connected:
-		return fmt.Sprintf("route to %s: connected", n.Dest)
-	}
-	return fmt.Sprintf("route to %s: originated", n.Dest)
+func (c routeChange) line(state string) string { return fmt.Sprintf("route to %s: %s", c.Dest, state) }
+
+func (c routeChange) ownLine() string {
+	kind, _ := ownRoute(c.subnets, c.Dest.Prefix())
+	return c.line(kind)
 }
 
-func (n routeNews) json(o console.Object) console.Object {
-	via, interfaces := n.hops()
-	hops := digits(n.Cost)
-	if n.Cost == hopcount.Unreachable {
-		hops = "null"
+// object has the cost under the protocol's name for it, and null for the protocol's infinity.
+func (c routeChange) object(o console.Object, name string, infinity node.Cost) console.Object {
+	via, interfaces := c.hops()
+	cost := digits(c.Cost)
+	if c.Cost >= infinity {
+		cost = "null"
 	}
-	return o.With("event", `"route"`).With("prefix", console.JSONString(n.Dest.String())).With("hops", hops).
+	return o.With("event", `"route"`).With("prefix", console.JSONString(c.Dest.String())).With(name, cost).
 		With("via", console.JSONList(via)).With("interfaces", console.JSONList(interfaces))
 }

@@ -1,81 +1,124 @@
 package daemon
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"udprip/internal/console"
+	"udprip/internal/daemon/config"
 	"udprip/internal/display"
-	"udprip/internal/hopcount"
+	"udprip/internal/host"
 	"udprip/internal/node"
+	"udprip/shell"
 )
+
+func (r *routing) why(out console.Output) func(*shell.Args) shell.Action {
+	return func(a *shell.Args) shell.Action {
+		asJSON := a.Flag("--json")
+		asked := shell.Arg(a, "a prefix", parseQuestion, nil)
+		return func(context.Context) error {
+			var e explanation
+			r.running.Do(func(time.Time) { e = asked.answer(r.engine) })
+			if asJSON {
+				out.Print(e.object().String())
+			} else {
+				out.Print(e.text())
+			}
+			return nil
+		}
+	}
+}
+
+// question is a prefix, or an address as the prefix that has only it.
+type question struct {
+	prefix    netip.Prefix
+	isAddress bool
+}
+
+func parseQuestion(word string) (question, error) {
+	addr, _ := netip.ParseAddr(word)
+	if addr.Is4() {
+		return question{netip.PrefixFrom(addr, addr.BitLen()), true}, nil
+	}
+	prefix, err := config.ParsePrefix(word)
+	return question{prefix: prefix}, err
+}
+
+// answer explains, for an address, the prefix that carries its traffic, and names the narrower
+// ones that are on offer in vain. If none carries it, the narrowest of those takes its place.
+func (q question) answer(router engine) explanation {
+	if !q.isAddress {
+		return router.explain(q.prefix)
+	}
+	var unused []netip.Prefix
+	for bits := q.prefix.Bits(); bits >= 0; bits-- {
+		e := router.explain(netip.PrefixFrom(q.prefix.Addr(), bits).Masked())
+		switch {
+		case e.isReachable():
+			e.unused = unused
+			return e
+		case len(e.offers) > 0:
+			unused = append(unused, e.prefix)
+		}
+	}
+	if len(unused) > 0 {
+		return router.explain(unused[0])
+	}
+	return router.explain(q.prefix)
+}
 
 // explanation is the answer to why.
 type explanation struct {
-	hopcount.Explanation
-	prefix   netip.Prefix
-	measures bool
+	host.Handling
+	prefix netip.Prefix
+	offers []offer
+	// header names the cells of the offers.
+	header []string
 	// unused has the narrower prefixes around the address that was asked for.
 	unused []netip.Prefix
 }
 
-var standings = map[node.Standing]string{
-	node.Equal:       "as few hops, but the router keeps the next hop that it has",
-	node.Unconfirmed: "unconfirmed: it may rest on our own offer, until the neighbor repeats it",
-	node.Lossy:       "lossy: a cleaner way wins, though it is longer",
+// offer is a neighbor's, with its figures in the terms of the protocol.
+type offer struct {
+	node.Offer
+	on, blockedBy, verdict string
+	cells                  []string
+	json                   console.Object
 }
 
-func isRouted(e hopcount.Explanation) bool {
-	return slices.ContainsFunc(e.Offers, func(o hopcount.Offer) bool { return o.Standing == node.Chosen })
+func (e explanation) isReachable() bool {
+	return e.Own != "" || slices.ContainsFunc(e.offers, func(o offer) bool { return o.Standing == node.Chosen })
 }
 
 func (e explanation) verdict() string {
 	switch {
 	case e.Own != "":
 		return e.Own
-	case isRouted(e.Explanation):
+	case e.isReachable():
 		return "routed"
-	case len(e.Offers) > 0 || len(e.Barred) > 0:
+	case len(e.offers) > 0 || len(e.Barred) > 0:
 		return "no route"
 	}
 	return "no route, since no neighbor offers it"
 }
 
-func (e explanation) text(asJSON bool) string {
-	var rows [][]string
-	var offers []string
-	for _, o := range e.Offers {
-		via, hops, chosen := o.Via.ID.String(), digits(o.Total.Hops), o.Standing == node.Chosen
-		value := console.Object{}.With("via", console.JSONString(via)).With("interface", console.JSONString(o.Interface)).With("hops", hops)
-		loss, latency, value := quality(e.measures, o.Total, value)
-		offers = append(offers, value.With("chosen", strconv.FormatBool(chosen)).With("weight", digits(o.Weight)).With("offer", digits(o.Cost)).
-			With("reason", console.JSONString(string(o.Standing))).With("blocked_by", textOrNull(o.Reason)).String())
-		verdict := display.Escape(cmp.Or(o.Reason, standings[o.Standing], string(o.Standing)))
-		if chosen {
-			verdict = display.Good(verdict)
-		}
-		rows = append(rows, []string{display.Name(via), display.Escape(o.Interface), fmt.Sprintf("%d + %d = %s", o.Weight, o.Cost, hops), loss, latency, verdict})
-	}
-	if asJSON {
-		return console.Object{}.With("prefix", console.JSONString(e.prefix.String())).With("own", textOrNull(e.Own)).
-			With("offers", "["+strings.Join(offers, ",")+"]").With("not_accepted", console.JSONList(e.Barred)).With("not_sent", console.JSONList(e.Unsent)).
-			With("unused", console.JSONList(texts(e.unused))).String()
-	}
+func (e explanation) text() string {
 	lines := []string{e.prefix.String() + ": " + display.Escape(e.verdict())}
-	if len(rows) > 0 {
-		lines = append(lines, display.Table([]string{"via", "interface", "cost + offer = hops", "loss", "latency", ""}, rows))
+	if len(e.offers) > 0 {
+		lines = append(lines, e.table())
 	}
 	for _, reason := range e.Barred {
-		if !slices.ContainsFunc(e.Offers, func(o hopcount.Offer) bool { return o.Interface+": "+o.Reason == reason }) {
+		if !slices.ContainsFunc(e.offers, func(o offer) bool { return o.on+": "+o.verdict == reason }) {
 			lines = append(lines, "not accepted on "+display.Escape(reason))
 		}
 	}
 	for _, reason := range e.Unsent {
-		if e.Own != "" || isRouted(e.Explanation) {
+		if e.isReachable() {
 			lines = append(lines, "not sent on "+display.Escape(reason))
 		}
 	}
@@ -83,6 +126,31 @@ func (e explanation) text(asJSON bool) string {
 		lines = append(lines, fmt.Sprintf("the narrower %s is on offer, but not used: see `why %[1]s`", prefix))
 	}
 	return strings.Join(lines, "\n")
+}
+
+func (e explanation) table() string {
+	var rows [][]string
+	for _, o := range e.offers {
+		verdict := display.Escape(o.verdict)
+		if o.Standing == node.Chosen {
+			verdict = display.Good(verdict)
+		}
+		rows = append(rows, slices.Concat([]string{display.Name(o.Via.ID.String()), display.Escape(o.on)}, o.cells, []string{verdict}))
+	}
+	return display.Table(slices.Concat([]string{"via", "interface"}, e.header, []string{""}), rows)
+}
+
+func (e explanation) object() console.Object {
+	var offers []string
+	for _, o := range e.offers {
+		value := console.Object{}.With("via", console.JSONString(o.Via.ID.String())).With("interface", console.JSONString(o.on))
+		value = append(value, o.json...).With("chosen", strconv.FormatBool(o.Standing == node.Chosen))
+		offers = append(offers, value.With("weight", digits(o.Weight)).With("offer", digits(o.Cost)).
+			With("reason", console.JSONString(string(o.Standing))).With("blocked_by", textOrNull(o.blockedBy)).String())
+	}
+	return console.Object{}.With("prefix", console.JSONString(e.prefix.String())).With("own", textOrNull(e.Own)).
+		With("offers", "["+strings.Join(offers, ",")+"]").With("not_accepted", console.JSONList(e.Barred)).With("not_sent", console.JSONList(e.Unsent)).
+		With("unused", console.JSONList(texts(e.unused)))
 }
 
 func textOrNull(text string) string {

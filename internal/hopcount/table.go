@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -105,9 +104,6 @@ func (r *Router) Routes() []Route {
 	}
 	return routes
 }
-
-// Subnets returns what SetSubnets was last told.
-func (r *Router) Subnets() host.Subnets { return r.subnets }
 
 // sweep drops the offers that have expired, lost their neighbor or grown too costly,
 // and chooses every route again.

@@ -2,7 +2,6 @@
 package config
 
 import (
-	"cmp"
 	"errors"
 	"net/netip"
 
@@ -17,7 +16,7 @@ import (
 type Config struct {
 	// ID names the router in the log and the prompt.
 	ID       string
-	Protocol hopcount.Protocol
+	Protocol Protocol
 	Timers   hopcount.Timers
 	Kernel   kernel.Options
 	Announce []netip.Prefix
@@ -71,17 +70,10 @@ func (c *Config) Wanted() (wanted []kernel.Interface) {
 	return wanted
 }
 
-// CompleteTimers gives the timers that were left out their usual share of the period, and checks them all.
-func (c *Config) CompleteTimers() error {
-	given := c.Timers
-	usual := c.Protocol.Timers.Scaled(cmp.Or(given.Period, c.Protocol.Timers.Period))
-	c.Timers = hopcount.Timers{
-		Period:  usual.Period,
-		Timeout: cmp.Or(given.Timeout, usual.Timeout),
-		Garbage: cmp.Or(given.Garbage, usual.Garbage),
-		Probe:   cmp.Or(given.Probe, usual.Probe),
-	}
-	return c.Timers.Check()
+// Complete fills in what follows from the protocol, and checks the timers.
+func (c *Config) Complete() (err error) {
+	c.Timers, err = c.Protocol.timers(c.Timers)
+	return err
 }
 
 // Reread reads the file again, and refuses a change that only a restart can make.

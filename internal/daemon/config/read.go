@@ -31,7 +31,7 @@ func Read(name string) (*Config, error) {
 		return nil, err
 	}
 	r := &reader{file: file}
-	c := &Config{File: name, Protocol: hopcount.Measured}
+	c := &Config{File: name, Protocol: protocols[0]}
 	var sections []section
 	c.lines = r.table(values, r.topKeys(c, &sections), r.interfaceKeys(&section{}), "belongs in an [[interface]]")
 	if len(r.faults) == 0 { // A key that was not read would only cause more errors.
@@ -81,7 +81,7 @@ type section struct {
 func (r *reader) interfaceKeys(s *section) keys {
 	return keys{
 		"name":      text(r, &s.Name, parsePattern),
-		"cost":      whole(r, &s.Cost, 1, hopcount.Unreachable-1),
+		"cost":      whole(r, &s.Cost, 1, protocols[0].maxCost),
 		"passive":   truth(r, &s.Passive),
 		"accept":    list(r, &s.Accept, host.ParseRule),
 		"send":      list(r, &s.Send, host.ParseRule),
@@ -131,11 +131,11 @@ func (r *reader) complete(c *Config, sections []section) {
 	if c.lines["control"] == 0 {
 		c.Control, c.ControlIsDefault = control.DefaultPath(), true
 	}
-	err := c.CompleteTimers()
+	err := c.Complete()
 	if err != nil {
 		r.failf(cmp.Or(c.lines["timeout"], c.lines["period"]), "%w", err)
 	}
-	if c.lines["probe"] != 0 && !c.Protocol.Measures {
+	if c.lines["probe"] != 0 && !c.Protocol.HopCount.Measures {
 		r.warnf(c.lines["probe"], "probe has no effect, since %s does not measure links", c.Protocol.Name)
 	}
 	const localTable = 255
@@ -193,11 +193,11 @@ func (r *reader) checkFilter(key string, line int, filter host.Filter) {
 	}
 }
 
-func (r *reader) readSigning(s *section, protocol hopcount.Protocol) {
+func (r *reader) readSigning(s *section, protocol Protocol) {
 	switch {
 	case s.lines["auth"] != 0 && s.keyFile == "":
 		r.failf(s.lines["auth"], "auth needs a key-file in the same [[interface]]")
-	case s.Auth == hopcount.KeyedMD5 && !protocol.Signs:
+	case s.Auth == hopcount.KeyedMD5 && !protocol.HopCount.Signs:
 		r.failf(s.lines["auth"], "md5 is only for ripv2; %s always signs with %s", protocol.Name, hopcount.HMACSHA256)
 	case s.keyFile != "":
 		found, warnings, err := transport.ReadKeys(s.keyFile)

@@ -11,7 +11,6 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/display"
-	"udprip/internal/hopcount"
 	"udprip/internal/host"
 )
 
@@ -22,15 +21,6 @@ func notEmpty(word string) (string, error) {
 		return "", errors.New("it is empty; give a value, or leave the key out")
 	}
 	return word, nil
-}
-
-// ParseProtocol reads a protocol's name.
-func ParseProtocol(word string) (hopcount.Protocol, error) {
-	protocol, known := hopcount.Named(word)
-	if !known {
-		return protocol, fmt.Errorf("%s is neither measured nor ripv2", display.Quote(word))
-	}
-	return protocol, nil
 }
 
 // ParseMetrics reads the address of the metrics. It takes no host's name, as a router

@@ -13,8 +13,8 @@ import (
 
 func TestAnAddressOnTwoLinksIsTwoNeighborsInJSON(t *testing.T) {
 	addr := netip.MustParseAddr("10.0.0.2")
-	s := snapshot{config: &config.Config{}, neighbors: []hopcount.Neighbor{{Addr: addr, Interface: "wg0"}, {Addr: addr, Interface: "wg1"}}}
-	Contains(t, neighborsView(s).Text(true), `"10.0.0.2":{"interface":"wg0"`, `"10.0.0.2%wg1":{"interface":"wg1"`)
+	heard := hopTables{neighbors: []hopcount.Neighbor{{Addr: addr, Interface: "wg0"}, {Addr: addr, Interface: "wg1"}}}
+	Contains(t, heard.neighborsView().Text(true), `"10.0.0.2":{"interface":"wg0"`, `"10.0.0.2%wg1":{"interface":"wg1"`)
 }
 
 func TestAnEntryWithoutAnInterfaceIsShownWaiting(t *testing.T) {
@@ -22,7 +22,7 @@ func TestAnEntryWithoutAnInterfaceIsShownWaiting(t *testing.T) {
 		config:  &config.Config{Interfaces: []config.Interface{{Interface: kernel.Interface{Name: "eth*"}}, {Interface: kernel.Interface{Name: "wg*"}}}},
 		subnets: host.Subnets{{Interface: "eth0", Link: 1, Addr: netip.MustParsePrefix("10.0.0.1/24"), Routed: true}},
 	}
-	v := interfacesView(s)
+	v := hopTables{snapshot: s}.interfacesView()
 	Equal(t, len(v.Rows), 2)
 	Contains(t, v.Text(true), `"eth0":{"state":"up","match":"eth*"`, `"wg*":{"state":"waiting"`)
 }

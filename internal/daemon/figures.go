@@ -1,10 +1,11 @@
 package daemon
 
 import (
-	"math"
+	"net/netip"
 	"strings"
 
 	"udprip/internal/daemon/metrics"
+	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
@@ -45,43 +46,43 @@ func oneIf(holds bool) float64 {
 	return 0
 }
 
-func (s snapshot) routeFigures() *metrics.Family {
-	var learned, connected, originated float64
-	for _, route := range s.routes {
-		if len(route.Via) > 0 {
-			learned++
-		} else if _, isConnected := s.subnets.Connected(route.Prefix); isConnected {
-			connected++
-		} else {
-			originated++
-		}
+// routeCounts are the reachable prefixes, by how we came to have them.
+type routeCounts map[string]float64
+
+func (c routeCounts) add(subnets host.Subnets, prefix netip.Prefix, isLearned bool) {
+	kind := "learned"
+	if !isLearned {
+		kind, _ = ownRoute(subnets, prefix)
 	}
-	return gauge("routes", "Prefixes that are reachable.").
-		Add(learned, label("origin", "learned")).Add(connected, label("origin", "connected")).Add(originated, label("origin", "originated"))
+	c[kind]++
 }
 
-func (s snapshot) linkFigures() []*metrics.Family {
+func (c routeCounts) gauge() *metrics.Family {
+	routes := gauge("routes", "Prefixes that are reachable.")
+	for _, kind := range []string{"learned", "connected", "originated"} {
+		routes.Add(c[kind], label("origin", kind))
+	}
+	return routes
+}
+
+func portFigures(ports []port) []*metrics.Family {
 	up := gauge("interface_up", "Whether an interface of the config is up and has an address.")
 	neighbors := gauge("neighbors", "Routers that are heard.")
-	for _, p := range s.ports() {
-		up.Add(oneIf(p.isUp()), label("interface", p.name))
+	for _, p := range ports {
+		up.Add(oneIf(p.isUp), label("interface", p.name))
 		neighbors.Add(float64(p.neighbors), label("interface", p.name))
 	}
-	offers := gauge("neighbor_offers", "Prefixes that a neighbor offers.")
-	loss := gauge("link_loss_ratio", "Share of the probes to a neighbor that got no reply.")
-	latency := gauge("link_latency_seconds", "Mean round trip to a neighbor.")
-	for _, n := range s.neighbors {
-		link := []metrics.Label{label("interface", n.Interface), label("neighbor", n.Addr.String())}
-		offers.Add(float64(n.Offers), link...)
-		if !s.config.Protocol.Measures {
-			continue
-		}
-		loss.Add(n.Metric.Loss/100, link...)
-		if !math.IsInf(n.Metric.Latency, 0) {
-			latency.Add(n.Metric.Latency/1000, link...)
-		}
-	}
-	return []*metrics.Family{up, neighbors, offers, loss, latency}
+	return []*metrics.Family{up, neighbors}
+}
+
+// neighborGauges are still empty. Each protocol measures loss in its own way.
+func neighborGauges(lossHelp string) (offers, loss, latency *metrics.Family) {
+	return gauge("neighbor_offers", "Prefixes that a neighbor offers."), gauge("link_loss_ratio", lossHelp),
+		gauge("link_latency_seconds", "Mean round trip to a neighbor.")
+}
+
+func linkLabels(name string, neighbor netip.Addr) []metrics.Label {
+	return []metrics.Label{label("interface", name), label("neighbor", neighbor.String())}
 }
 
 func counterFigures(counters []node.Counter) []*metrics.Family {
