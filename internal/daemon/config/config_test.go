@@ -51,7 +51,7 @@ name = "wg*"
 passive = true
 `)
 	Must(t, err)
-	Equal(t, []string{c.Protocol.Name, c.ID, c.Kernel.Source.String(), c.Control, c.Metrics.String()}, []string{"ripv2", "site-a", "10.1.0.1", "ctl", "[::1]:9151"})
+	Equal(t, []string{c.Protocol.Name, c.ID, c.Kernel.Sources[0].String(), c.Control, c.Metrics.String()}, []string{"ripv2", "site-a", "10.1.0.1", "ctl", "[::1]:9151"})
 	Equal(t, c.Kernel.Table, 1000)
 	Equal(t, len(c.Kernel.Redistribute), 1)
 	Equal(t, c.Announce, []netip.Prefix{netip.MustParsePrefix("0.0.0.0/0")})

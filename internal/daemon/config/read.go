@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"net/netip"
 	"os"
 	"path"
 	"path/filepath"
@@ -48,7 +49,11 @@ func (r *reader) topKeys(c *Config, sections *[]section) keys {
 	return keys{
 		"protocol": text(r, &c.Protocol, ParseProtocol),
 		"id":       text(r, &c.ID, notEmpty),
-		"source":   text(r, &c.Kernel.Source, parseHost),
+		"source": func(v value) {
+			var source netip.Addr
+			text(r, &source, parseHost)(v)
+			c.Kernel.Sources = []netip.Addr{source}
+		},
 		"table":    whole(r, &c.Kernel.Table, 1, 1<<32-1),
 		"announce": list(r, &c.Announce, parseAnnounced),
 		"redistribute": func(v value) {

@@ -3,6 +3,7 @@ package kernel
 import (
 	"encoding/binary"
 	"maps"
+	"net"
 	"net/netip"
 	"sync"
 	"unsafe"
@@ -28,11 +29,14 @@ func parseArrival(control []byte) (came arrival) {
 		if err != nil {
 			break
 		}
-		switch header.Type {
-		case unix.IP_PKTINFO:
+		switch [2]int32{header.Level, header.Type} {
+		case [2]int32{unix.IPPROTO_IPV6, unix.IPV6_PKTINFO}:
+			came.link = node.Link(binary.NativeEndian.Uint32(data[net.IPv6len:]))
+			came.to = addrOf(data[:net.IPv6len])
+		case [2]int32{unix.IPPROTO_IP, unix.IP_PKTINFO}:
 			came.link = node.Link(binary.NativeEndian.Uint32(data))
 			came.to = addrOf(data[unsafe.Offsetof(unix.Inet4Pktinfo{}.Addr):])
-		case unix.IP_TTL:
+		case [2]int32{unix.IPPROTO_IP, unix.IP_TTL}:
 			came.ttl = binary.NativeEndian.Uint32(data)
 		}
 		control = rest

@@ -6,14 +6,11 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"os"
 	"slices"
-	"strings"
 
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"udprip/internal/display"
 	"udprip/internal/host"
 	"udprip/internal/node"
 )
@@ -23,7 +20,11 @@ type link struct {
 	name  string
 	index node.Link
 	flags uint32
+	mtu   int
 	addrs []address
+	// tentative has the IPv6 addresses that the kernel is still testing for a duplicate on the
+	// link, and duplicate those that failed the test. Neither can be used, or is among addrs.
+	tentative, duplicate []netip.Addr
 	// leadsNowhere marks a device that only holds addresses.
 	leadsNowhere bool
 }
@@ -49,14 +50,47 @@ func (a address) far() netip.Addr {
 
 func (a address) isRoutable() bool { return host.Routable(a.own.Masked()) }
 
+// isLinkLocal is false for 169.254/16, which we never use.
+func isLinkLocal(addr netip.Addr) bool { return addr.Is6() && addr.IsLinkLocalUnicast() }
+
+func findLink(links []link, index node.Link) (link, bool) {
+	for i := range links {
+		if links[i].index == index {
+			return links[i], true
+		}
+	}
+	return link{}, false
+}
+
+// note leaves out temporary IPv6 addresses, which come and go within the subnet of a lasting one.
+func (l *link) note(addr netlink.Addr) {
+	a := newAddress(prefixOf(addr.IPNet), prefixOf(addr.Peer))
+	switch own := a.own.Addr(); {
+	case own.Is6() && addr.Flags&unix.IFA_F_TEMPORARY != 0:
+	case addr.Flags&unix.IFA_F_DADFAILED != 0:
+		l.duplicate = append(l.duplicate, own)
+	case addr.Flags&unix.IFA_F_TENTATIVE != 0:
+		l.tentative = append(l.tentative, own)
+	default:
+		l.addrs = append(l.addrs, a)
+	}
+}
+
+// isTesting reports whether the address will be usable in a moment, unless it is a duplicate.
+func (l link) isTesting(addr netip.Addr) bool {
+	return l.hasCarrier() && slices.Contains(l.tentative, addr)
+}
+
 func (l link) hasCarrier() bool { return l.flags&unix.IFF_LOWER_UP != 0 }
 
 // isUsable may follow the carrier by a second, in which the kernel drops what is sent.
 func (l link) isUsable() bool { return l.hasCarrier() && l.flags&unix.IFF_RUNNING != 0 }
 
-// isUnnumbered reports whether no address of the link says which addresses its neighbors have.
+// isUnnumbered reports whether no IPv4 address of the link says which addresses its neighbors have.
 func (l link) isUnnumbered() bool {
-	namesNeighbors := func(a address) bool { return a.isRoutable() && (!a.own.IsSingleIP() || a.far().IsValid()) }
+	namesNeighbors := func(a address) bool {
+		return a.own.Addr().Is4() && a.isRoutable() && (!a.own.IsSingleIP() || a.far().IsValid())
+	}
 	return !l.leadsNowhere && !slices.ContainsFunc(l.addrs, namesNeighbors)
 }
 
@@ -70,23 +104,27 @@ func steadily(dump func() error) error {
 	return netlink.ErrDumpInterrupted
 }
 
-func readLinks() (links []link, err error) {
+func readLinks(withIPv6 bool) (links []link, err error) {
 	err = steadily(func() error {
 		all, err := netlink.LinkList()
-		addrs, addrErr := netlink.AddrList(nil, netlink.FAMILY_V4)
+		var addrs []netlink.Addr
+		for _, f := range families(withIPv6) {
+			ofFamily, addrErr := netlink.AddrList(nil, int(f))
+			addrs, err = append(addrs, ofFamily...), cmp.Or(err, addrErr)
+		}
 		links = nil
 		for _, one := range all {
 			a := one.Attrs()
-			l := link{name: a.Name, index: node.Link(a.Index), flags: a.RawFlags}
+			l := link{name: a.Name, index: node.Link(a.Index), flags: a.RawFlags, mtu: a.MTU}
 			l.leadsNowhere = a.RawFlags&unix.IFF_LOOPBACK != 0 || one.Type() == "dummy" || one.Type() == "vrf"
 			for _, addr := range addrs {
 				if addr.LinkIndex == a.Index {
-					l.addrs = append(l.addrs, newAddress(prefixOf(addr.IPNet), prefixOf(addr.Peer)))
+					l.note(addr)
 				}
 			}
 			links = append(links, l)
 		}
-		return cmp.Or(err, addrErr)
+		return err
 	})
 	if err != nil {
 		return nil, fmt.Errorf("reading the interfaces: %w", err)
@@ -94,8 +132,8 @@ func readLinks() (links []link, err error) {
 	return links, nil
 }
 
-func addrOf(ip net.IP) netip.Addr {
-	addr, _ := netip.AddrFromSlice(ip.To4())
+func addrOf(bytes []byte) netip.Addr {
+	addr, _ := netip.AddrFromSlice(bytes)
 	return addr
 }
 
@@ -114,78 +152,13 @@ func subnetsOf(links []link) (subnets host.Subnets) {
 		}
 		unnumbered := l.isUnnumbered()
 		for _, a := range l.addrs {
-			if a.isRoutable() {
-				subnets = append(subnets, host.Subnet{Interface: l.name, Link: l.index, Addr: a.own, Far: a.far(), Unnumbered: unnumbered})
+			if own := a.own.Addr(); a.isRoutable() || isLinkLocal(own) {
+				subnets = append(subnets, host.Subnet{Interface: l.name, Link: l.index, Addr: a.own, Far: a.far(), Unnumbered: unnumbered && own.Is4()})
 			}
-			if a.peer.IsValid() {
+			if a.peer.IsValid() && !isLinkLocal(a.peer.Addr()) {
 				subnets = append(subnets, host.Subnet{Interface: l.name, Link: l.index, Addr: a.peer, Peer: true})
 			}
 		}
 	}
 	return subnets
 }
-
-// Check returns a line for the log for each thing that keeps an interface from
-// routing now. It fails only if the kernel cannot be asked.
-func Check(wanted []Interface) (warnings []string, err error) {
-	links, err := readLinks()
-	if err != nil {
-		return nil, err
-	}
-	var names, closed []string
-	for _, l := range links {
-		names = append(names, display.Escape(l.name))
-	}
-	for _, w := range wanted {
-		present := false
-		for _, l := range links {
-			if !w.hasName(l.name) {
-				continue
-			}
-			present = true
-			if obstacle := l.obstacle(w.Addr); obstacle != "" && !slices.Contains(warnings, obstacle) {
-				warnings = append(warnings, obstacle)
-			}
-			if !forwards(l.name) && !slices.Contains(closed, l.name) {
-				closed = append(closed, l.name)
-			}
-		}
-		if !present {
-			warnings = append(warnings, fmt.Sprintf("waiting for interface %s; this host has %s", display.Quote(w.Name), strings.Join(names, ", ")))
-			if !forwards("default") { // A new interface starts with this setting.
-				closed = append(closed, w.Name)
-			}
-		}
-	}
-	if len(closed) > 0 {
-		warnings = append(warnings, fmt.Sprintf("forwarding is off on %s, so traffic will not pass this host; run `sysctl -w net.ipv4.ip_forward=1`", strings.Join(closed, ", ")))
-	}
-	return warnings, nil
-}
-
-// obstacle says why the link cannot route, if so. The wanted address is optional.
-func (l link) obstacle(wanted netip.Prefix) string {
-	var usable []netip.Prefix
-	for _, a := range l.addrs {
-		if a.isRoutable() {
-			usable = append(usable, a.own)
-		}
-	}
-	switch {
-	case wanted.IsValid() && !slices.Contains(usable, wanted):
-		return fmt.Sprintf("waiting for the address %s on %s, which has %v; name the interface alone, or run `ip address add %[1]s dev %[2]s`", wanted, l.name, usable)
-	case len(usable) == 0:
-		return fmt.Sprintf("%s has no IPv4 address yet, or only loopback and link-local ones; give it one with `ip address add`", l.name)
-	case !l.hasCarrier():
-		return fmt.Sprintf("%s is down; check its cable, or run `ip link set %[1]s up`", l.name)
-	}
-	return ""
-}
-
-// setting reads one of an interface's sysctls, or those of "all" or "default". It is empty if unknown.
-func setting(name, key string) string {
-	value, _ := os.ReadFile("/proc/sys/net/ipv4/conf/" + name + "/" + key)
-	return strings.TrimSpace(string(value))
-}
-
-func forwards(name string) bool { return setting(name, "forwarding") != "0" }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -15,13 +16,17 @@ import (
 	"udprip/internal/node"
 )
 
-const retryPause = time.Second
+const (
+	retryPause = time.Second
+	recentWays = 16
+)
 
 // Kernel keeps the kernel's table equal to the routes that it is given. It works
 // beside the engine, which so never waits for it.
 type Kernel struct {
-	writer *nl.NetlinkSocket
+	writer writer
 	lock   net.PacketConn
+	ipv6   bool
 	// dryRun, if set, is told the changes instead of the kernel.
 	dryRun func(line string)
 	warn   func(error)
@@ -30,20 +35,24 @@ type Kernel struct {
 	// These wake the watch, to read the links or only the routes that it follows.
 	linksChanged, routesChanged chan struct{}
 
-	mu               sync.Mutex
-	pending          routes
+	mu sync.Mutex
+	// pending has the ways that were set since the last work. A nil one takes the route away.
+	pending map[netip.Prefix]*way
+	// recent has the ways that were last set, for further routes to share.
+	recent           []*way
 	options          Options
 	links            []link
 	doubtful, closed bool
 
 	// The rest belongs to the goroutine that works.
-	want   routes
+	want   map[netip.Prefix]entry
 	placed placement
-	// refused has the wanted prefixes whose route the kernel did not take.
-	refused map[netip.Prefix]bool
+	queue  queue
 	// swept is whether the other tables are known to hold no route of ours.
-	swept           bool
-	awaitedSource   netip.Addr
+	swept bool
+	// sweeping is whether the latest audit deleted a stray.
+	sweeping        bool
+	awaitedSources  []netip.Addr
 	failing         bool
 	changes, failed atomic.Uint64
 }
@@ -51,21 +60,22 @@ type Kernel struct {
 // Open takes charge of our routes. With dryRun, that is told the changes instead of
 // the kernel. Both functions are called from other goroutines.
 func Open(options Options, dryRun func(line string), warn func(error)) (*Kernel, error) {
-	writer, err := nl.Subscribe(unix.NETLINK_ROUTE)
+	socket, err := nl.Subscribe(unix.NETLINK_ROUTE)
 	if err != nil {
 		return nil, fmt.Errorf("opening netlink: %w", err)
 	}
 	k := &Kernel{
-		writer: writer, dryRun: dryRun, warn: warn, options: options,
+		writer: writer{NetlinkSocket: socket}, ipv6: options.IPv6, dryRun: dryRun, warn: warn, options: options,
 		wake: make(chan struct{}, 1), done: make(chan error),
 		linksChanged: make(chan struct{}, 1), routesChanged: make(chan struct{}, 1),
-		pending: routes{}, want: routes{}, refused: map[netip.Prefix]bool{},
+		pending: map[netip.Prefix]*way{}, want: map[netip.Prefix]entry{},
 	}
 	if dryRun == nil {
 		if err := k.claim(); err != nil {
-			writer.Close()
+			socket.Close()
 			return nil, err
 		}
+		k.writer.lacksVia = !k.writer.knowsVia()
 	}
 	go k.work()
 	return k, nil
@@ -85,8 +95,7 @@ func (k *Kernel) currentOptions() Options {
 }
 
 func (k *Kernel) claim() (err error) {
-	trial := []change{{route: route{prefix: netip.MustParsePrefix("240.0.0.0/32"), table: MainTable, metric: routeMetric}}} // We never have it.
-	if apply(k.writer, trial); errors.Is(trial[0].err, unix.EPERM) {
+	if errors.Is(k.writer.probe(nil, nil), unix.EPERM) {
 		return errors.New("no permission to change routes: use sudo, grant CAP_NET_ADMIN, or try --dry-run")
 	}
 	// An abstract name belongs to the network namespace, and ends with the process.
@@ -110,13 +119,28 @@ func nudge(c chan struct{}) {
 	}
 }
 
-// Set gives a prefix its next hops, or with none takes its route away.
+// Set gives a prefix its next hops. With none it takes the route away, or makes it
+// unreachable if the change is Held.
 func (k *Kernel) Set(c *node.Change) {
-	prefix, via := c.Dest.Prefix(), make([]nextHop, len(c.Via))
-	for i, hop := range c.Via {
-		via[i] = nextHop{gateway: hop.ID.Addr(), link: hop.Link}
+	k.tell(func() { k.pending[c.Dest.Prefix()] = k.wayOf(c) })
+}
+
+func (k *Kernel) wayOf(c *node.Change) *way {
+	if len(c.Via) == 0 && !c.Held {
+		return nil
 	}
-	k.tell(func() { k.pending[prefix] = via })
+	convert := func(hop node.Hop) nextHop { return nextHop{gateway: hop.ID.Addr(), link: hop.Link} }
+	for _, known := range k.recent {
+		if slices.EqualFunc(known.via, c.Via, func(ours nextHop, hop node.Hop) bool { return ours == convert(hop) }) {
+			return known
+		}
+	}
+	fresh := &way{via: make([]nextHop, len(c.Via))}
+	for i, hop := range c.Via {
+		fresh.via[i] = convert(hop)
+	}
+	k.recent = slices.Insert(k.recent[:min(len(k.recent), recentWays-1)], 0, fresh)
+	return fresh
 }
 
 // doubt has the table read again, since someone else may have changed it.
@@ -137,10 +161,10 @@ func (k *Kernel) work() {
 		k.mu.Lock()
 		due, doubtful, closed := k.pending, k.doubtful, k.closed
 		options, links := k.options, k.links
-		k.pending, k.doubtful = routes{}, false
+		k.pending, k.doubtful = map[netip.Prefix]*way{}, false
 		k.mu.Unlock()
 		if closed {
-			k.done <- k.reconcile(withdrawals(k.want), k.placed, true)
+			k.done <- k.withdrawAll()
 			return
 		}
 		err := k.reconcile(due, k.place(options, links), doubtful)
@@ -156,14 +180,20 @@ func (k *Kernel) work() {
 
 // place leaves out a source that the host does not have, for the kernel would refuse every route.
 func (k *Kernel) place(options Options, links []link) placement {
-	p := placement{table: options.table(), links: links}
-	switch {
-	case !options.Source.IsValid() || p.hasAddress(options.Source):
-		p.source, k.awaitedSource = options.Source, netip.Addr{}
-	case links != nil && k.awaitedSource != options.Source:
-		k.awaitedSource = options.Source
-		k.warn(fmt.Errorf("this host does not have the source address %s; routes go without it until it appears", options.Source))
+	p := placement{table: options.table(), links: links, anyGateway: k.ipv6}
+	var awaited []netip.Addr
+	for _, source := range options.Sources {
+		switch {
+		case p.hasAddress(source):
+			p.sources = append(p.sources, source)
+		case slices.Contains(k.awaitedSources, source):
+			awaited = append(awaited, source)
+		case links != nil && !slices.ContainsFunc(links, func(l link) bool { return l.isTesting(source) }):
+			awaited = append(awaited, source)
+			k.warn(fmt.Errorf("this host does not have the source address %s; routes go without it until it appears", source))
+		}
 	}
+	k.awaitedSources = awaited
 	return p
 }
 

@@ -25,6 +25,9 @@ const (
 	noMulticast
 	noTunnelPeer
 	noEndpoint
+	sameAddress
+	noLinkLocalRoute
+	notSent
 )
 
 // notices says what is wrong with a link once, and again only after the link has changed.
@@ -78,7 +81,7 @@ func (n *notices) explainLimits(routed host.Subnets) {
 
 // reversePathFilter is "0" for none, "1" for strict and "2" for loose. The kernel uses the higher of two settings.
 func reversePathFilter(name string) string {
-	return max("0", setting("all", "rp_filter"), setting(name, "rp_filter"))
+	return max("0", setting("ipv4", "all", "rp_filter"), setting("ipv4", name, "rp_filter"))
 }
 
 // explainSendError words WireGuard's refusals, which last and would come with every update.
@@ -93,5 +96,20 @@ func (n *notices) explainSendError(s host.Subnet, to netip.Addr, toMany bool, er
 		n.once(s.Link, noEndpoint, "cannot send to %s on %s until the tunnel knows that peer's endpoint", to, s.Interface)
 	default:
 		n.warn(fmt.Errorf("cannot send to %s on %s: %w", to, s.Interface, err))
+	}
+}
+
+// explainLinkLocalError is explainSendError for a datagram from a link-local address.
+func (n *notices) explainLinkLocalError(from host.Subnet, to netip.Addr, err error) {
+	switch {
+	case errors.Is(err, unix.ENETUNREACH) && !to.IsMulticast() && from.Addr.IsSingleIP():
+		n.once(from.Link, noLinkLocalRoute, "cannot send to %s on %s, where we have %s; give that address the length /64", to, from.Interface, from.Addr)
+	case linkIsGone(err), errors.Is(err, unix.EINVAL): // The latter says that our address has just gone.
+	case errors.Is(err, unix.ENOKEY) && to.IsMulticast():
+		n.once(from.Link, noMulticast, "%s carries nothing to %s; add %[2]s/128 and fe80::/10 to the peer's AllowedIPs, or name the routers there in `neighbors`", from.Interface, to)
+	case errors.Is(err, unix.ENOKEY), errors.Is(err, unix.EDESTADDRREQ):
+		n.explainSendError(from, to, false, err)
+	default:
+		n.once(from.Link, notSent, "cannot send to %s on %s: %w", to, from.Interface, err)
 	}
 }

@@ -19,11 +19,14 @@ const MainTable = 254
 type Options struct {
 	// Table is the routing table that holds our routes. Zero means MainTable.
 	Table uint32
-	// Source is the address that the host prefers for its own traffic over our routes.
-	// While the host does not have it, the routes go without.
-	Source netip.Addr
+	// Sources are the addresses that the host prefers for its own traffic over our routes,
+	// at most one of each family. While the host does not have one, the routes go without it.
+	Sources []netip.Addr
 	// Redistribute says which of the other routes in Table a Watcher is told of.
 	Redistribute []Origin
+	// IPv6 is for a protocol that runs on link-local addresses. A Watcher is then told of IPv6
+	// too, and a next hop need not be in a subnet of its link. Only Open reads it.
+	IPv6 bool
 }
 
 func (o Options) table() uint32 { return cmp.Or(o.Table, MainTable) }

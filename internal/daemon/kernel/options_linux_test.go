@@ -10,6 +10,13 @@ import (
 	. "udprip/internal/testkit"
 )
 
+func addrs(texts ...string) (all []netip.Addr) {
+	for _, text := range texts {
+		all = append(all, netip.MustParseAddr(text))
+	}
+	return all
+}
+
 func TestRoutesMoveToAnotherTable(t *testing.T) {
 	inNamespace(t, func() {
 		const foreign = "192.168.2.0/24 via 10.0.1.9 table 70000"
@@ -32,7 +39,7 @@ func TestOptionsThatStayTheSameTouchNoRoute(t *testing.T) {
 	inNamespace(t, func() {
 		ip(t, "address flush dev b", "address add 10.0.2.1/32 dev b")
 		k, _ := watching(t, nil)
-		options := Options{Source: netip.MustParseAddr("10.0.1.1")}
+		options := Options{Sources: addrs("10.0.1.1")}
 		k.Configure(options)
 		k.Set(routeTo(lan, via(t, "10.0.1.2", "10.0.2.2")))
 		k.Set(routeTo(otherLAN, via(t, "10.0.2.2")))
@@ -51,7 +58,7 @@ func TestOptionsThatStayTheSameTouchNoRoute(t *testing.T) {
 func TestRoutesGoWithoutASourceThatTheHostLacks(t *testing.T) {
 	inNamespace(t, func() {
 		k, warnings := watching(t, nil)
-		k.Configure(Options{Source: netip.MustParseAddr("10.9.0.1")})
+		k.Configure(Options{Sources: addrs("10.9.0.1")})
 		k.Set(routeTo(lan, via(t, "10.0.1.2")))
 		const plain, sourced = "192.168.1.0/24 via 10.0.1.2" + ours, "192.168.1.0/24 via 10.0.1.2 proto 151 src 10.9.0.1 metric 55151"
 		awaitTable(t, plain)

@@ -2,168 +2,136 @@ package kernel
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
-
-	"golang.org/x/sys/unix"
+	"time"
 )
 
-// routes has the next hops of prefixes. A prefix without any is to have no route.
-type routes = map[netip.Prefix][]nextHop
-
-func withdrawals(all routes) routes {
-	due := routes{}
-	for prefix := range all {
-		due[prefix] = nil
-	}
-	return due
+// entry is a route that we want. It is small, as there may be 50,000.
+type entry struct {
+	way *way
+	// metric is that of the route in the kernel, or zero if the kernel did not take it.
+	metric uint32
+	// listed is whether the latest audit found it.
+	listed bool
 }
 
-// reconcile makes the changes that are due, and in doubt repairs the rest.
-func (k *Kernel) reconcile(due routes, next placement, doubtful bool) (err error) {
+// installed returns the route that the kernel should have for an entry.
+func (p placement) installed(prefix netip.Prefix, e entry) route {
+	if e.metric == 0 {
+		return route{}
+	}
+	return p.route(prefix, e.way, e.metric)
+}
+
+// reconcile makes the changes that are due, and in doubt repairs the rest. The changes come
+// first, so that a detour does not wait for the whole table to be read.
+func (k *Kernel) reconcile(due map[netip.Prefix]*way, next placement, doubtful bool) error {
 	before := k.placed
 	k.placed, k.swept = next, k.swept && next.table == before.table
-	installed := func(prefix netip.Prefix) route {
-		if k.refused[prefix] {
-			return route{}
-		}
-		return before.route(prefix, k.want[prefix])
+	for prefix, w := range due {
+		k.move(prefix, before.installed(prefix, k.want[prefix]), w)
 	}
-	var found survey
-	if doubtful && k.dryRun == nil {
-		found, err = k.survey()
-		if err == nil {
-			installed = found.route
+	if !doubtful {
+		return k.finish()
+	}
+	for prefix, e := range k.want {
+		if _, moved := due[prefix]; !moved {
+			k.move(prefix, before.installed(prefix, e), e.way)
 		}
 	}
-	if doubtful {
-		all := withdrawals(found.via)
-		maps.Copy(all, k.want)
-		maps.Copy(all, due)
-		due = all
-	}
-	var changes []change
-	for prefix, via := range due {
-		changes = appendSwitch(changes, installed(prefix), next.route(prefix, via))
-		delete(k.refused, prefix)
-		k.want[prefix] = via
-		if len(via) == 0 {
-			delete(k.want, prefix)
-		}
-		if len(changes) >= batchSize {
-			changes, err = changes[:0], cmp.Or(k.commit(changes), err)
-		}
-	}
-	return cmp.Or(k.commit(changes), k.sweep(found.strays), err)
+	return cmp.Or(k.finish(), k.audit())
 }
 
-// appendSwitch puts the new route in behind the old one, so that deleting that
-// switches traffic in one step. If the old one has just vanished with its interface, the
-// kernel deletes a new one that resembles it instead, so that is added once more.
-func appendSwitch(changes []change, old, next route) []change {
+func (k *Kernel) withdrawAll() error {
+	for prefix, e := range k.want {
+		k.move(prefix, k.placed.installed(prefix, e), nil)
+	}
+	return cmp.Or(k.finish(), k.audit())
+}
+
+// move switches a prefix from its old route to a way. The new route goes in beside the old one,
+// so that traffic always has one of them: in IPv4 behind it, and in IPv6 at another metric.
+func (k *Kernel) move(prefix netip.Prefix, old route, to *way) {
+	next := k.placed.route(prefix, to, old.metric)
 	if old.equal(next) {
-		return changes
+		if to == nil {
+			delete(k.want, prefix) // It may be one that the kernel refused.
+		}
+		return
 	}
-	if len(next.via) > 0 {
-		changes = append(changes, change{route: next, add: true})
+	next.metric = routeMetric
+	if next.isIPv6() && old.table == next.table && old.metric == routeMetric {
+		next.metric++
 	}
-	if len(old.via) > 0 {
-		changes = append(changes, change{route: old})
+	if to == nil {
+		delete(k.want, prefix)
+	} else {
+		k.want[prefix] = entry{way: to, metric: next.metric}
 	}
-	if old.resembles(next) {
-		changes = append(changes, change{route: next, add: true, spare: true})
-	}
-	return changes
+	k.enqueue(old, next)
 }
 
-// survey is what the kernel has of ours. It keeps few bytes a route, as there may be 50,000.
-type survey struct {
-	table uint32
-	via   routes
-	// source is that of most routes, and otherSources has the exceptions.
-	source       netip.Addr
-	otherSources map[netip.Prefix]netip.Addr
-	// strays deletes the routes with our mark that are in another table, or that we would never have made.
-	strays []change
+// audit reads our routes from the kernel. It puts back those that are missing, and
+// then deletes any other with our mark.
+func (k *Kernel) audit() error {
+	if k.dryRun != nil {
+		return nil
+	}
+	strays, err := k.survey()
+	if err != nil {
+		return err
+	}
+	k.swept = k.swept || len(strays) == 0
+	for prefix, e := range k.want {
+		if e.metric != 0 && !e.listed {
+			k.move(prefix, route{}, e.way)
+		}
+	}
+	return cmp.Or(k.finish(), k.sweep(strays))
 }
 
-func (k *Kernel) survey() (s survey, err error) {
+// survey marks the entries that the kernel lists, and returns the deletions of all other routes with our mark.
+func (k *Kernel) survey() (strays []change, err error) {
 	table := k.placed.table
 	if !k.swept {
 		table = anyTable
 	}
-	err = steadily(func() error {
-		s = survey{table: k.placed.table, via: routes{}, source: k.placed.source, otherSources: map[netip.Prefix]netip.Addr{}}
-		return readRoutes(table, ourOrigin, s.note)
+	note := func(found listing) {
+		e := k.want[found.prefix]
+		if found.equal(k.placed.installed(found.prefix, e)) {
+			e.listed = true
+			k.want[found.prefix] = e
+		} else {
+			strays = append(strays, change{route: found.route})
+		}
+	}
+	err = steadily(func() (err error) {
+		strays = nil
+		for prefix, e := range k.want {
+			e.listed = false
+			k.want[prefix] = e
+		}
+		for _, f := range families(k.ipv6 || !k.swept) {
+			err = cmp.Or(err, readRoutes(f, table, ourOrigin, note))
+		}
+		return err
 	})
-	if err != nil {
-		return survey{}, err
-	}
-	k.swept = k.swept || len(s.strays) == 0
-	return s, nil
-}
-
-func (s *survey) note(found listing) {
-	if found.table != s.table || found.metric != routeMetric || len(found.via) == 0 || s.via[found.prefix] != nil {
-		s.strays = append(s.strays, change{route: found.route})
-		return
-	}
-	s.via[found.prefix] = found.via
-	if found.source != s.source {
-		s.otherSources[found.prefix] = found.source
-	}
-}
-
-func (s *survey) route(prefix netip.Prefix) route {
-	source, differs := s.otherSources[prefix]
-	if !differs {
-		source = s.source
-	}
-	return route{prefix: prefix, via: s.via[prefix], source: source, table: s.table, metric: routeMetric}
+	return strays, err
 }
 
 // sweep looks again after it has deleted a stray, for the kernel may have taken a
 // wanted route that resembles it.
 func (k *Kernel) sweep(strays []change) error {
-	err := k.commit(strays)
-	if slices.ContainsFunc(strays, func(c change) bool { return c.err == nil }) {
+	k.writer.apply(strays)
+	k.account(strays)
+	deleted := slices.ContainsFunc(strays, func(c change) bool { return c.err == nil })
+	switch {
+	case deleted && k.sweeping: // If the kernel lists a route otherwise than we made it, this never ends.
+		time.AfterFunc(retryPause, k.doubt)
+	case deleted:
 		k.doubt()
 	}
-	return err
-}
-
-func (k *Kernel) commit(changes []change) (err error) {
-	if k.dryRun == nil {
-		apply(k.writer, changes)
-	}
-	changes = slices.DeleteFunc(changes, func(c change) bool { return c.spare })
-	k.changes.Add(uint64(len(changes)))
-	if k.dryRun != nil {
-		slices.SortStableFunc(changes, func(a, b change) int { return a.prefix.Compare(b.prefix) })
-		for _, c := range changes {
-			k.dryRun(c.String())
-		}
-	}
-	for _, c := range changes {
-		// The kernel has already dropped the routes of an interface that went down.
-		if c.err == nil || errors.Is(c.err, unix.ESRCH) || errors.Is(c.err, unix.EEXIST) {
-			continue
-		}
-		if c.add {
-			k.refused[c.prefix] = true
-		}
-		k.failed.Add(1)
-		err = fmt.Errorf("cannot %s: %w", c, c.err)
-	}
-	return err
-}
-
-func (c change) String() string {
-	if c.add {
-		return "add " + c.route.String()
-	}
-	return "delete " + c.route.String()
+	k.sweeping = deleted
+	return k.finish()
 }

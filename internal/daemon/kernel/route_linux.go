@@ -1,16 +1,23 @@
 package kernel
 
 import (
-	"encoding/binary"
 	"fmt"
 	"net/netip"
 	"slices"
 	"strings"
 
-	"github.com/vishvananda/netlink/nl"
 	"golang.org/x/sys/unix"
 
+	"udprip/internal/display"
 	"udprip/internal/node"
+)
+
+const (
+	// routeMetric is high, so that anyone else's route to the same prefix wins.
+	routeMetric = 55151
+	// lastMetric ends the range of our IPv6 routes. The kernel merges those of one prefix and
+	// metric, whoever made them, so each of ours takes a metric that it has to itself.
+	lastMetric = routeMetric + 7
 )
 
 type nextHop struct {
@@ -27,30 +34,57 @@ func (h nextHop) flags() uint8 {
 	return 0
 }
 
-// route is an entry of a kernel table.
+// route is an entry of a kernel table. The zero route stands for none.
 type route struct {
 	prefix        netip.Prefix
 	via           []nextHop
 	source        netip.Addr
 	table, metric uint32
+	// kind is the kernel's type of route, such as unix.RTN_UNICAST.
+	kind uint8
+}
+
+func (r route) exists() bool { return r.prefix.IsValid() }
+
+func (r route) isIPv6() bool { return r.prefix.Addr().Is6() }
+
+// crossesFamilies reports whether an IPv4 route has an IPv6 next hop.
+func (r route) crossesFamilies() bool {
+	return !r.isIPv6() && slices.ContainsFunc(r.via, func(h nextHop) bool { return h.gateway.Is6() })
 }
 
 func (r route) equal(other route) bool {
 	return r.prefix == other.prefix && r.table == other.table && r.metric == other.metric &&
-		r.source == other.source && slices.Equal(r.via, other.via)
+		r.kind == other.kind && r.source == other.source && slices.Equal(r.via, other.via)
 }
 
 // resembles reports whether the request to delete one route may fit the other. The kernel
 // compares only as many next hops as the shorter of the two has.
 func (r route) resembles(other route) bool {
-	return r.table == other.table && len(r.via) > 0 && len(other.via) > 0 &&
+	return r.table == other.table && r.metric == other.metric && len(r.via) > 0 && len(other.via) > 0 &&
 		r.via[0].gateway == other.via[0].gateway && r.via[0].link == other.via[0].link
 }
 
-func (r route) String() string {
+// describe uses the words of `ip route`. It names an interface where the gateway does not imply one.
+func (r route) describe(links []link) string {
 	words := []string{r.prefix.String()}
+	if r.kind == unix.RTN_UNREACHABLE {
+		words = []string{"unreachable", r.prefix.String()}
+	}
 	for _, hop := range r.via {
-		words = append(words, "via", hop.gateway.String())
+		switch {
+		case hop.gateway.Is6() && !r.isIPv6():
+			words = append(words, "via inet6", hop.gateway.String())
+		case hop.gateway.IsValid():
+			words = append(words, "via", hop.gateway.String())
+		}
+		l, known := findLink(links, hop.link)
+		if known && (hop.onlink || !hop.gateway.Is4()) {
+			words = append(words, "dev", display.Escape(l.name))
+		}
+		if hop.onlink {
+			words = append(words, "onlink")
+		}
 	}
 	if r.source.IsValid() {
 		words = append(words, "src", r.source.String())
@@ -61,19 +95,41 @@ func (r route) String() string {
 	return strings.Join(words, " ")
 }
 
-// placement is all that shapes our routes, apart from the engine's choice of next hops.
+// way is what the engine wants for a prefix: these next hops, or with none an unreachable
+// route. It never changes, so that the thousands of routes through one neighbor can share it.
+type way struct{ via []nextHop }
+
+// placement is all that shapes our routes, apart from the engine's choice of a way.
 type placement struct {
-	table  uint32
-	source netip.Addr
-	links  []link
+	table   uint32
+	sources []netip.Addr
+	links   []link
+	// anyGateway is whether a next hop may be outside the subnets of any link, and not only of an unnumbered one.
+	anyGateway bool
 }
 
-func (p placement) route(prefix netip.Prefix, via []nextHop) route {
-	via = slices.Clone(via)
-	for i, hop := range via {
-		via[i].onlink = slices.ContainsFunc(p.links, func(l link) bool { return l.index == hop.link && l.needsOnlink(hop.gateway) })
+// route returns none for a nil way.
+func (p placement) route(prefix netip.Prefix, w *way, metric uint32) route {
+	if w == nil {
+		return route{}
 	}
-	return route{prefix: prefix, via: via, source: p.source, table: p.table, metric: routeMetric}
+	r := route{prefix: prefix, table: p.table, metric: metric, kind: unix.RTN_UNREACHABLE}
+	if len(w.via) == 0 {
+		return r
+	}
+	r.kind, r.via = unix.RTN_UNICAST, w.via
+	if slices.ContainsFunc(w.via, p.needsOnlink) {
+		r.via = slices.Clone(w.via)
+		for i, hop := range r.via {
+			r.via[i].onlink = p.needsOnlink(hop)
+		}
+	}
+	for _, source := range p.sources {
+		if source.Is6() == r.isIPv6() {
+			r.source = source
+		}
+	}
+	return r
 }
 
 func (p placement) hasAddress(addr netip.Addr) bool {
@@ -82,68 +138,12 @@ func (p placement) hasAddress(addr netip.Addr) bool {
 	})
 }
 
-// needsOnlink reports whether the link is unnumbered, and no subnet of it leads to the gateway.
-func (l link) needsOnlink(gateway netip.Addr) bool {
-	return slices.ContainsFunc(l.addrs, func(a address) bool { return a.own.IsSingleIP() }) &&
-		!slices.ContainsFunc(l.addrs, func(a address) bool { return a.own.Contains(gateway) || a.peer.Contains(gateway) })
-}
-
-// listing is anyone's route, as the kernel reports it in a dump or an event.
-type listing struct {
-	route
-	origin Origin
-	kind   uint8
-	flags  uint32
-}
-
-// isLive reports whether the route takes traffic, be it only to discard it. The kernel
-// keeps a route whose interfaces have all lost their carrier, and marks it.
-func (l listing) isLive() bool {
-	kinds := []uint8{unix.RTN_UNICAST, unix.RTN_BLACKHOLE, unix.RTN_UNREACHABLE, unix.RTN_PROHIBIT}
-	return slices.Contains(kinds, l.kind) && l.flags&(unix.RTNH_F_LINKDOWN|unix.RTNH_F_DEAD) == 0
-}
-
-func parseListing(message []byte) listing {
-	header := nl.DeserializeRtMsg(message)
-	found := listing{origin: Origin(header.Protocol), kind: header.Type, flags: header.Flags}
-	destination, only := netip.IPv4Unspecified(), nextHop{onlink: header.Flags&unix.RTNH_F_ONLINK != 0}
-	attributes, _ := nl.ParseRouteAttr(message[unix.SizeofRtMsg:])
-	for _, a := range attributes {
-		switch a.Attr.Type {
-		case unix.RTA_TABLE:
-			found.table = binary.NativeEndian.Uint32(a.Value)
-		case unix.RTA_PRIORITY:
-			found.metric = binary.NativeEndian.Uint32(a.Value)
-		case unix.RTA_DST:
-			destination = addrOf(a.Value)
-		case unix.RTA_PREFSRC:
-			found.source = addrOf(a.Value)
-		case unix.RTA_GATEWAY:
-			only.gateway = addrOf(a.Value)
-		case unix.RTA_OIF:
-			only.link = node.Link(binary.NativeEndian.Uint32(a.Value))
-		case unix.RTA_MULTIPATH:
-			found.via = parsePaths(a.Value)
-		}
+// needsOnlink reports whether no subnet of the link leads to the gateway, though it may be there.
+func (p placement) needsOnlink(hop nextHop) bool {
+	if isLinkLocal(hop.gateway) {
+		return false
 	}
-	found.prefix = netip.PrefixFrom(destination, int(header.Dst_len))
-	if only.gateway.IsValid() {
-		found.via = []nextHop{only}
-	}
-	return found
-}
-
-// parsePaths returns those next hops of a multipath route that have a gateway.
-func parsePaths(paths []byte) (via []nextHop) {
-	for len(paths) >= unix.SizeofRtNexthop {
-		path := nl.DeserializeRtNexthop(paths)
-		attributes, _ := nl.ParseRouteAttr(paths[unix.SizeofRtNexthop:path.RtNexthop.Len])
-		for _, a := range attributes {
-			if a.Attr.Type == unix.RTA_GATEWAY {
-				via = append(via, nextHop{addrOf(a.Value), node.Link(path.Ifindex), path.Flags&unix.RTNH_F_ONLINK != 0})
-			}
-		}
-		paths = paths[path.RtNexthop.Len:]
-	}
-	return via
+	l, known := findLink(p.links, hop.link)
+	return known && (p.anyGateway || slices.ContainsFunc(l.addrs, func(a address) bool { return a.own.IsSingleIP() })) &&
+		!slices.ContainsFunc(l.addrs, func(a address) bool { return a.own.Contains(hop.gateway) || a.peer.Contains(hop.gateway) })
 }

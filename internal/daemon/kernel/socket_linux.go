@@ -2,13 +2,9 @@ package kernel
 
 import (
 	"errors"
-	"fmt"
 	"net"
 	"net/netip"
-	"os"
 	"slices"
-	"sync/atomic"
-	"syscall"
 
 	"golang.org/x/sys/unix"
 
@@ -18,55 +14,27 @@ import (
 	"udprip/internal/transport"
 )
 
-const (
-	// socketBuffer holds a whole table of 50,000 routes.
-	socketBuffer   = 4 << 20
-	networkControl = 0xC0
-	// fullTTL shows the receiver that a datagram has passed no router (RFC 5082).
-	fullTTL = 255
-)
+// fullTTL shows the receiver that a datagram has passed no router (RFC 5082).
+const fullTTL = 255
 
 // Socket is a UDP port on all routed subnets. A datagram for a subnet's Everyone
 // goes to the protocol's group, if it has one and the subnet has room for several neighbors.
 type Socket struct {
-	conn              *net.UDPConn
-	raw               syscall.RawConn
-	protocol          hopcount.Protocol
-	subnets           atomic.Pointer[host.Subnets]
-	groups            memberships
-	notices           notices
-	contacts          contacts
-	failed, offSubnet atomic.Uint64
+	port
+	protocol hopcount.Protocol
+	contacts contacts
 }
 
 // Listen binds the protocol's port.
 func Listen(protocol hopcount.Protocol, warn func(error)) (*Socket, error) {
-	conn, err := net.ListenUDP("udp4", &net.UDPAddr{Port: int(protocol.Port)})
-	switch {
-	case errors.Is(err, os.ErrPermission):
-		return nil, fmt.Errorf("no permission to bind port %d: use sudo, or grant CAP_NET_BIND_SERVICE", protocol.Port)
-	case errors.Is(err, unix.EADDRINUSE):
-		return nil, fmt.Errorf("UDP port %d is in use: stop the other routing daemon, which `ss -ulpn` names", protocol.Port)
-	case err != nil:
+	s := &Socket{protocol: protocol}
+	if err := s.bind("udp4", protocol.Port, configureIPv4, warn); err != nil {
 		return nil, err
-	}
-	s := &Socket{conn: conn, protocol: protocol, groups: memberships{}, notices: notices{warn: warn}}
-	s.subnets.Store(&host.Subnets{})
-	if s.raw, err = conn.SyscallConn(); err == nil {
-		err = transport.WithDescriptor(s.raw, configure)
-	}
-	if err != nil {
-		return nil, errors.Join(err, conn.Close())
 	}
 	return s, nil
 }
 
-func configure(fd int) error {
-	for forced, capped := range map[int]int{unix.SO_RCVBUFFORCE: unix.SO_RCVBUF, unix.SO_SNDBUFFORCE: unix.SO_SNDBUF} {
-		if unix.SetsockoptInt(fd, unix.SOL_SOCKET, forced, socketBuffer) != nil {
-			_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, capped, socketBuffer)
-		}
-	}
+func configureIPv4(fd int) error {
 	set := func(option, value int) error { return unix.SetsockoptInt(fd, unix.IPPROTO_IP, option, value) }
 	return errors.Join(set(unix.IP_PKTINFO, 1), set(unix.IP_MULTICAST_LOOP, 0), set(unix.IP_TOS, networkControl),
 		set(unix.IP_TTL, fullTTL), set(unix.IP_RECVTTL, 1))
@@ -75,12 +43,8 @@ func configure(fd int) error {
 // SetSubnets says where the socket serves. Call it with every update of the watch, also if
 // that looks the same: an interface may have gone and returned. It is not called beside itself or Close.
 func (s *Socket) SetSubnets(subnets host.Subnets) {
-	before := *s.subnets.Swap(&subnets)
-	for _, subnet := range before {
-		if !slices.Contains(subnets, subnet) {
-			s.notices.forget(subnet.Link)
-			s.contacts.forget(subnet.Link)
-		}
+	for _, link := range s.replaceSubnets(subnets) {
+		s.contacts.forget(link)
 	}
 	routed := slices.DeleteFunc(slices.Clone(subnets), func(subnet host.Subnet) bool { return !subnet.Routed })
 	if s.protocol.Group.IsValid() {
@@ -91,7 +55,7 @@ func (s *Socket) SetSubnets(subnets host.Subnets) {
 
 // Serve implements node.Transport.
 func (s *Socket) Serve(receive func([]node.Packet)) error {
-	data, control := make([]byte, 1<<16), make([]byte, unix.CmsgSpace(unix.SizeofInet4Pktinfo)+unix.CmsgSpace(unix.SizeofInt))
+	data, control := make([]byte, maxDatagram), make([]byte, unix.CmsgSpace(unix.SizeofInet4Pktinfo)+unix.CmsgSpace(unix.SizeofInt))
 	for {
 		size, controlSize, _, from, err := s.conn.ReadMsgUDPAddrPort(data, control)
 		if errors.Is(err, net.ErrClosed) {
@@ -154,14 +118,6 @@ func (s *Socket) Send(p node.Packet) {
 	}
 }
 
-// linkIsGone knows the errors that come just before the event that explains them.
-func linkIsGone(err error) bool {
-	return errors.Is(err, unix.ENETUNREACH) || errors.Is(err, unix.ENETDOWN) || errors.Is(err, unix.ENODEV)
-}
-
-// Flush implements node.Transport.
-func (*Socket) Flush() {}
-
 // Local implements transport.Addressed.
 func (s *Socket) Local(link node.Link, remote netip.AddrPort) netip.AddrPort {
 	subnet, _ := s.subnets.Load().On(link, remote.Addr())
@@ -174,15 +130,4 @@ func (s *Socket) Accepts(to netip.AddrPort) bool {
 		toMany := to.Addr() == subnet.Everyone() && !subnet.HasTwoEnds()
 		return subnet.Routed && (toMany || to.Addr() == subnet.Addr.Addr())
 	})
-}
-
-// Counters implements node.Transport.
-func (s *Socket) Counters() []node.Counter {
-	return []node.Counter{{Name: "off_subnet", Value: s.offSubnet.Load()}, {Name: "send_errors", Value: s.failed.Load()}}
-}
-
-// Close implements node.Transport.
-func (s *Socket) Close() error {
-	s.SetSubnets(nil)
-	return s.conn.Close()
 }

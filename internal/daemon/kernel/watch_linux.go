@@ -24,6 +24,9 @@ type Watcher struct {
 	// selects, whenever that set changes. Blackhole routes count, and routes over an
 	// interface without a carrier do not.
 	Redistributed func([]netip.Prefix)
+	// Speaks reports whether the protocol needs an IPv6 link-local address on the interface. One
+	// that comes to lack it after the start then gets the warning that CheckLinkLocal would give.
+	Speaks func(name string) bool
 }
 
 type watch struct {
@@ -32,12 +35,15 @@ type watch struct {
 	stopped chan struct{}
 	// told is what Redistributed got last.
 	told []netip.Prefix
+	mute muteLinks
+	// renewals belongs to the goroutine that listens.
+	renewals renewals
 }
 
 // Watch tells the watcher of the host, first before it returns. It also has the routes
 // of an earlier run swept out, and those put back that others delete. Call it once.
 func (k *Kernel) Watch(watcher Watcher) (stop func(), err error) {
-	events, err := subscribe(k.writer)
+	events, err := k.writer.subscribe(k.ipv6)
 	if err != nil {
 		return nil, fmt.Errorf("following netlink: %w", err)
 	}
@@ -72,7 +78,7 @@ func (w *watch) keepLooking() {
 // lookAtLinks has the routes read too, since no event tells of those that go with an interface.
 func (w *watch) lookAtLinks() {
 	k := w.kernel
-	links, err := readLinks()
+	links, err := readLinks(k.ipv6)
 	if err != nil {
 		w.retry(err)
 		return
@@ -81,21 +87,38 @@ func (w *watch) lookAtLinks() {
 	if w.Subnets != nil {
 		w.Subnets(subnetsOf(links))
 	}
+	if w.Speaks != nil {
+		w.warnOfMute(links)
+	}
 	w.lookAtRoutes()
+}
+
+func (w *watch) warnOfMute(links []link) {
+	due, lookAgain := w.mute.update(time.Now(), links)
+	if lookAgain {
+		time.AfterFunc(mutePatience, w.kernel.Refresh)
+	}
+	for _, l := range due {
+		if w.Speaks(l.name) {
+			w.kernel.warn(errors.New(l.whyMute()))
+		}
+	}
 }
 
 func (w *watch) lookAtRoutes() {
 	options := w.kernel.currentOptions()
 	var prefixes []netip.Prefix
-	for _, origin := range options.Redistribute {
-		err := readRoutes(options.table(), origin, func(found listing) {
-			if found.origin != ourOrigin && found.isLive() && host.Routable(found.prefix) {
-				prefixes = append(prefixes, found.prefix)
+	note := func(found listing) {
+		if found.origin != ourOrigin && found.isLive() && host.Routable(found.prefix) {
+			prefixes = append(prefixes, found.prefix)
+		}
+	}
+	for _, f := range families(w.kernel.ipv6) {
+		for _, origin := range options.Redistribute {
+			if err := readRoutes(f, options.table(), origin, note); err != nil {
+				w.retry(err)
+				return
 			}
-		})
-		if err != nil {
-			w.retry(err)
-			return
 		}
 	}
 	slices.SortFunc(prefixes, netip.Prefix.Compare)
@@ -131,6 +154,7 @@ func (w *watch) listen(events eventSource) {
 		if err == nil {
 			continue
 		}
+		w.renewals = nil
 		w.kernel.Refresh() // Events were lost.
 		if !errors.Is(err, unix.ENOBUFS) {
 			w.kernel.warn(fmt.Errorf("cannot read the kernel's events, so changes are noticed late: %w", err))
@@ -145,16 +169,18 @@ func (w *watch) listen(events eventSource) {
 func (w *watch) handle(event syscall.NetlinkMessage) {
 	k := w.kernel
 	if event.Header.Type != unix.RTM_NEWROUTE && event.Header.Type != unix.RTM_DELROUTE {
-		k.Refresh()
+		if !w.renewals.repeats(event) {
+			k.Refresh()
+		}
 		return
 	}
 	changed, options := parseListing(event.Data), k.currentOptions()
-	if changed.table != options.table() {
+	if changed.table != options.table() || !changed.plain {
 		return
 	}
 	// No event tells of a route that another has replaced. That may have been ours,
-	// if it had our metric, or one that we redistribute.
-	if changed.origin == ourOrigin || changed.metric == routeMetric {
+	// if it had a metric of ours, or one that we redistribute.
+	if changed.origin == ourOrigin || (changed.metric >= routeMetric && changed.metric <= lastMetric) {
 		k.doubt()
 	}
 	if event.Header.Flags&unix.NLM_F_REPLACE != 0 || slices.Contains(options.Redistribute, changed.origin) {

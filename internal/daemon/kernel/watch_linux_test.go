@@ -65,7 +65,7 @@ func TestRefreshTellsOfTheSubnetsAgain(t *testing.T) {
 // The routes that the kernel sends are counted by the memory that it takes to receive them.
 func TestTheKernelKeepsTheRoutesOfOthersToItself(t *testing.T) {
 	inNamespace(t, func() {
-		read := func() { Must(t, readRoutes(MainTable, ourOrigin, func(listing) {})) }
+		read := func() { Must(t, readRoutes(unix.AF_INET, MainTable, ourOrigin, func(listing) {})) }
 		before := testing.AllocsPerRun(3, read)
 		var commands []string
 		for n := range 1000 {
