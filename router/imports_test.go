@@ -11,10 +11,11 @@ import (
 func TestImportsPointOneWay(t *testing.T) {
 	const above = "redis readline udprip/shell /console /lab /page /daemon /fabric /judge "
 	for pkg, forbidden := range map[string]string{
-		"rip":                above + "/linkstate /hopcount",
+		"rip":                above + "/linkstate /hopcount /babel",
+		"internal/babel":     above + "udprip/rip /linkstate /hopcount /transport",
 		"internal/linkstate": above + "udprip/rip /hopcount",
-		"internal/judge":     "udprip/rip /linkstate /hopcount /queue /fabric",
-		"internal/fabric":    "udprip/rip /linkstate /hopcount /judge /lab",
+		"internal/judge":     "udprip/rip /linkstate /hopcount /babel /queue /fabric",
+		"internal/fabric":    "udprip/rip /linkstate /hopcount /babel /judge /lab",
 		"internal/lab":       "/page /daemon/",
 	} {
 		out, err := exec.Command("go", "list", "-deps", "udprip/"+pkg).Output()

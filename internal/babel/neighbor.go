@@ -1,0 +1,152 @@
+package babel
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"udprip/internal/node"
+)
+
+// neighbor is another router's interface on one of our links.
+type neighbor struct {
+	link       *link
+	addr       netip.Addr
+	met, heard moment
+	// byMulticast is whether any of its packets came to the group.
+	byMulticast        bool
+	multicast, unicast history
+	// helloSeqno counts the Unicast Hellos that we send it.
+	helloSeqno uint16
+	// txcost is what its last IHU said, until ihuExpires.
+	txcost     uint16
+	ihuExpires moment
+	// rxcost is what we tell it, and cost is what a route gains by passing through it.
+	rxcost, cost uint16
+	offers       int
+	// updateInterval is how often it promises to repeat them.
+	updateInterval time.Duration
+	outbox         []byte
+
+	prober
+	stopwatch
+}
+
+func (n *neighbor) isUp() bool { return n.cost < Infinity }
+
+func (n *neighbor) saysHello() bool { return !n.multicast.isEmpty() || !n.unicast.isEmpty() }
+
+func (n *neighbor) lacksMulticast() bool { return n.saysHello() && !n.byMulticast }
+
+func (n *neighbor) historyOf(hello *message) *history {
+	if hello.unicast {
+		return &n.unicast
+	}
+	return &n.multicast
+}
+
+func (n *neighbor) deadline() moment {
+	return min(n.multicast.deadline(), n.unicast.deadline(), n.ihuExpires, n.probeAt)
+}
+
+func (l *link) findNeighbor(addr netip.Addr) (int, bool) {
+	return slices.BinarySearchFunc(l.neighbors, addr, func(n *neighbor, addr netip.Addr) int { return n.addr.Compare(addr) })
+}
+
+// hear takes from a packet what it shows about the link. It returns the sender, or nil if there is no room for it.
+func (r *Router) hear(l *link, from netip.Addr, byMulticast bool, messages []message) *neighbor {
+	r.forgetIfRestarted(l, from, messages)
+	n := r.meet(l, from)
+	if n == nil {
+		return nil
+	}
+	n.heard, n.byMulticast = r.now, n.byMulticast || byMulticast
+	n.endProbing()
+	var hello, ihu *message
+	for i := range messages {
+		switch m := &messages[i]; {
+		case m.kind == kindHello:
+			hello = m
+			n.historyOf(m).record(r.now, m.seqno, m.interval, r.hello)
+			n.expectHello(r.now, m.interval)
+		case m.kind == kindIHU && (!m.addr.IsValid() || slices.Contains(l.locals, m.addr)):
+			ihu = m
+			n.txcost, n.ihuExpires = m.metric, r.now+lifetime(m.interval)
+		}
+	}
+	n.measure(r.now, hello, ihu)
+	r.updateCost(n, byLink)
+	r.wakeAt(n.deadline())
+	return n
+}
+
+// forgetIfRestarted drops the routes of a neighbor that has lost its memory, and with that the promise that they do not loop.
+func (r *Router) forgetIfRestarted(l *link, from netip.Addr, messages []message) {
+	i, known := l.findNeighbor(from)
+	if !known {
+		return
+	}
+	old := l.neighbors[i]
+	if slices.ContainsFunc(messages, func(m message) bool { return m.kind == kindHello && old.historyOf(&m).showsRestart(m.seqno) }) {
+		r.dropNeighbors(l, byLink, func(n *neighbor) bool { return n == old })
+	}
+}
+
+func (r *Router) meet(l *link, addr netip.Addr) *neighbor {
+	i, known := l.findNeighbor(addr)
+	if known {
+		return l.neighbors[i]
+	}
+	if r.neighborCount() >= maxNeighbors {
+		r.overLimit(maxNeighbors, "neighbors")
+		return nil
+	}
+	n := &neighbor{link: l, addr: addr, met: r.now, txcost: Infinity, rxcost: Infinity, cost: Infinity, ihuExpires: never}
+	n.helloSeqno, n.probeAt = uint16(r.random.Uint32()), never
+	l.neighbors = slices.Insert(l.neighbors, i, n)
+	r.greet(l)
+	return n
+}
+
+func (r *Router) neighborCount() (count int) {
+	for _, l := range r.links {
+		count += len(l.neighbors)
+	}
+	return count
+}
+
+// watchNeighbors acts on what they have failed to send in time.
+func (r *Router) watchNeighbors(l *link) {
+	for _, n := range l.neighbors {
+		n.multicast.age(r.now)
+		n.unicast.age(r.now)
+		if r.now >= n.ihuExpires {
+			n.txcost, n.ihuExpires = Infinity, never
+		}
+		r.probe(n)
+		r.updateCost(n, bySilence)
+	}
+	r.dropNeighbors(l, bySilence, func(n *neighbor) bool { return !n.saysHello() && r.now-n.heard >= historyLength*r.hello })
+}
+
+// dropNeighbors takes them all down before any route is chosen, so that none moves from one of them to the next.
+func (r *Router) dropNeighbors(l *link, cause node.Cause, isGone func(*neighbor) bool) {
+	var gone []*neighbor
+	l.neighbors = slices.DeleteFunc(l.neighbors, func(n *neighbor) bool {
+		if !isGone(n) {
+			return false
+		}
+		if n.isUp() {
+			r.tell(node.NeighborDown, n)
+		}
+		n.rxcost, n.cost, gone = Infinity, Infinity, append(gone, n)
+		return true
+	})
+	for _, n := range gone {
+		r.forgetOffers(n, cause)
+	}
+}
+
+func (r *Router) tell(kind node.EventKind, n *neighbor) {
+	r.outlet.Notify(node.Event{Kind: kind, Peer: node.RouterAt(n.addr), Text: n.link.name})
+}
