@@ -22,7 +22,10 @@ const (
 	indexSize, longestIndex = 8, 32
 	nonceSize, longestNonce = 16, 192
 
+	// Challenges, and answers to them, keep this gap on average. A few may come closer, so
+	// that one lost packet does not hide a restart for longer than the quietStart.
 	challengeGap      = 300 * time.Millisecond
+	challengeBurst    = 5
 	challengeLifetime = 30 * time.Second
 	// indexLifetime bounds how long a packet that was held up can still be played to us.
 	indexLifetime = 5 * time.Minute
@@ -43,7 +46,19 @@ type sender struct {
 	nonce                            []byte
 	nonceExpires                     moment
 
-	accepted, challenged, answered, greeted moment
+	accepted, greeted   moment
+	challenges, answers allowance
+}
+
+// allowance is when all that was sent would have left, had it kept the challengeGap.
+type allowance struct{ spentUntil moment }
+
+func (a *allowance) take(now moment) bool {
+	if a.spentUntil-now > (challengeBurst-1)*challengeGap {
+		return false
+	}
+	a.spentUntil = max(a.spentUntil, now) + challengeGap
+	return true
 }
 
 func (r *Router) randomBytes(count int) (b []byte) {
@@ -94,6 +109,9 @@ func (r *Router) checkFresh(l *link, from netip.Addr, byMulticast bool, messages
 	counter, index := order.Uint32(counted), counted[4:]
 	switch {
 	case proven:
+		if s.index != nil && !bytes.Equal(index, s.index) { // It has restarted.
+			r.dropNeighbors(l, byLink, func(n *neighbor) bool { return n.addr == from })
+		}
 		s.index, s.multicastCounter, s.unicastCounter, s.accepted = bytes.Clone(index), counter, counter, r.now
 		return nil
 	case r.now-s.accepted >= indexLifetime || !bytes.Equal(index, s.index):
@@ -109,7 +127,7 @@ func (r *Router) senderAt(l *link, addr netip.Addr) *sender {
 		return s
 	}
 	maps.DeleteFunc(l.senders, func(_ netip.Addr, s *sender) bool {
-		return r.now-s.accepted >= indexLifetime && r.now-s.challenged >= challengeLifetime
+		return r.now-s.accepted >= indexLifetime && r.now >= s.nonceExpires
 	})
 	if len(l.senders) >= maxNeighbors {
 		r.overLimit(maxNeighbors, "neighbors")
@@ -134,16 +152,15 @@ func (s *sender) count(now moment, counter uint32, byMulticast bool) error {
 	return nil
 }
 
-// challenge repeats a nonce that is still open. With a new one each time, a reply that takes
-// longer than challengeGap would always come too late.
+// challenge repeats a nonce that is still open. With a new one each time, a reply
+// over a slow link would always come too late.
 func (r *Router) challenge(s *sender, p *packer) {
-	if r.now-s.challenged < challengeGap {
+	if !s.challenges.take(r.now) {
 		return
 	}
 	if s.nonce == nil || r.now >= s.nonceExpires {
 		s.nonce, s.nonceExpires = r.randomBytes(nonceSize), r.now+challengeLifetime
 	}
-	s.challenged = r.now
 	p.add(message{kind: kindChallenge, data: s.nonce})
 }
 
@@ -157,10 +174,9 @@ func (s *sender) takeReply(now moment, nonce []byte) bool {
 
 // answerChallenge greets again too, since the challenger has dropped all that we sent so far.
 func (r *Router) answerChallenge(s *sender, p *packer, nonce []byte) {
-	if r.now-s.answered < challengeGap {
+	if !s.answers.take(r.now) {
 		return
 	}
-	s.answered = r.now
 	p.add(message{kind: kindChallengeReply, data: nonce})
 	if r.now-s.greeted >= time.Second {
 		s.greeted = r.now
