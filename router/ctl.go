@@ -27,6 +27,7 @@ func ctlCommand() *cobra.Command {
 		Long:  "Run a command in the daemon of this host. Without one, give the daemon's prompt.\n\n" + ctlHelp(),
 		Example: `  sudo router ctl routes
   sudo router ctl why 10.2.0.0/16
+  sudo router ctl why fd00:2::7
   sudo router ctl watch --json`,
 		ValidArgsFunction: completeCtl,
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -48,17 +48,19 @@ func daemonCommand() *cobra.Command {
 		Short: "Keep the routes of the Linux kernel",
 		Long: `Learn subnets from the neighbors, and keep the routes of the Linux kernel.
 
-            port   period  timeout    garbage
-  measured  50000  10 s    3 periods  3 periods
-  ripv2     520    30 s    6 periods  4 periods`,
+            routes      port   period  timeout    garbage
+  measured  IPv4        50000  10 s    3 periods  3 periods
+  ripv2     IPv4        520    30 s    6 periods  4 periods
+  babel     IPv4, IPv6  6696   4 s`,
 		Example: `  sudo router daemon r1 --interfaces eth0,10.0.1.1/24 eth1,10.0.2.1/24
   sudo router daemon r1 --interfaces eth0 eth1 --passive lan0 --protocol ripv2
+  sudo router daemon r1 --interfaces wg0 wg1 --passive lan0 --protocol babel
   sudo router daemon --config /etc/udprip/udprip.toml`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if o.configFile != "" {
 				return o.runFile(cmd, args)
 			}
-			return o.runFlags(args)
+			return o.runFlags(cmd, args)
 		},
 	}
 	flags := cmd.Flags()
@@ -72,8 +74,9 @@ func daemonCommand() *cobra.Command {
 	listFlag("passive", "a `list` of interfaces whose subnets are advertised, and where nothing is sent or accepted", true)
 	flags.Var(pathFlag(&o.configFile, "file"), "config", "take all settings from this TOML file, and read it again on SIGHUP")
 	flags.BoolVar(&o.check, "check", false, "only read the config and its keys, and report what is wrong")
-	flags.StringVar(&o.protocolName, "protocol", "measured", "`name` of the wire format: measured or ripv2")
-	flags.Var(interval(&o.given.Timers.Period), "period", "time between updates")
+	flags.StringVar(&o.protocolName, "protocol", "measured", "`name` of the protocol: measured, ripv2 or babel")
+	_ = cmd.RegisterFlagCompletionFunc("protocol", cobra.FixedCompletions(config.ProtocolNames(), cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
+	flags.Var(interval(&o.given.Timers.Period), "period", "time between updates; with babel, between Hellos")
 	flags.Var(interval(&o.given.Timers.Timeout), "timeout", "silence after which an offer or a neighbor is dead")
 	flags.Var(interval(&o.given.Timers.Garbage), "garbage", "time for which a withdrawal is repeated")
 	flags.Var(interval(&o.given.Timers.Probe), "probe", "with measured, time that one loss test takes (one period)")
@@ -156,11 +159,11 @@ func checkConfig(cmd *cobra.Command, file string) error {
 	return nil
 }
 
-func (o *daemonOptions) runFlags(args []string) error {
+func (o *daemonOptions) runFlags(cmd *cobra.Command, args []string) error {
 	if o.check {
 		return errors.New("--check needs --config")
 	}
-	err := cmp.Or(o.readArguments(args), o.readProtocol())
+	err := cmp.Or(o.readArguments(args), o.readProtocol(cmd.Flags()))
 	if err != nil {
 		return err
 	}
@@ -229,10 +232,22 @@ func isInterface(name string) bool {
 	return err == nil
 }
 
-func (o *daemonOptions) readProtocol() (err error) {
-	o.given.Protocol, err = config.ParseProtocol(o.protocolName)
+// readProtocol also refuses the flags and the addresses that do not apply to it.
+func (o *daemonOptions) readProtocol(flags *pflag.FlagSet) error {
+	protocol, err := config.ParseProtocol(o.protocolName)
 	if err != nil {
 		return fmt.Errorf("--protocol: %w", err)
 	}
-	return o.given.Complete()
+	var faults []error
+	flags.Visit(func(flag *pflag.Flag) {
+		unfit := protocol.CheckKey(flag.Name)
+		if unfit != nil {
+			faults = append(faults, fmt.Errorf("--%w", unfit))
+		}
+	})
+	for _, i := range o.given.Interfaces {
+		faults = append(faults, protocol.CheckFamily(i.Addr))
+	}
+	o.given.Protocol = protocol
+	return errors.Join(append(faults, o.given.Complete())...)
 }

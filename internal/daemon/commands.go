@@ -17,7 +17,7 @@ func (r *routing) commands(out console.Output) shell.Table {
 	}
 	return shell.Table{
 		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Parse: show(tables.routesView, true)},
-		{Name: "why", Usage: "<prefix> [--json]", Help: "show every offer of a route, and what blocks it", Example: "why 10.2.0.0/16", Parse: r.why(out)},
+		{Name: "why", Usage: "<prefix> [--json]", Help: "show every offer for a prefix or an address, and what blocks it", Example: "why 10.2.0.0/16", Parse: r.why(out)},
 		{Name: "neighbors", Usage: "[--json]", Help: "show the routers that are heard", Parse: show(tables.neighborsView, false)},
 		{Name: "interfaces", Usage: "[--json]", Help: "show the interfaces, and how each is used", Parse: show(tables.interfacesView, false)},
 		{Name: "stats", Usage: "[--json]", Help: "show the counters", Parse: show(tables.statsView, false)},

@@ -1,8 +1,12 @@
 package daemon
 
 import (
+	"cmp"
+	"crypto/rand"
+	"os"
 	"time"
 
+	"udprip/internal/babel"
 	"udprip/internal/daemon/config"
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/hopcount"
@@ -29,6 +33,7 @@ type stack struct {
 
 var drivers = map[config.Engine]driver{
 	config.HopCount: {checkHopCount, openHopCount},
+	config.Babel:    {checkBabel, openBabel},
 }
 
 func checkHopCount(c *config.Config) ([]string, error) { return kernel.Check(c.Wanted()) }
@@ -48,4 +53,41 @@ func openHopCount(c *config.Config, outlet node.Outlet, log *logbook) (stack, er
 	outlet.Send = carrier.Send
 	e.Router = hopcount.New(time.Now(), hopcount.Config{Protocol: protocol, Timers: c.Timers}, outlet)
 	return stack{e, carrier, socket.SetSubnets}, nil
+}
+
+func checkBabel(c *config.Config) ([]string, error) {
+	var speaking, passive []kernel.Interface
+	for _, i := range c.Interfaces {
+		if i.Passive {
+			passive = append(passive, i.Interface)
+		} else {
+			speaking = append(speaking, i.Interface)
+		}
+	}
+	return kernel.CheckLinkLocal(speaking, passive)
+}
+
+func openBabel(c *config.Config, outlet node.Outlet, log *logbook) (stack, error) {
+	socket, err := kernel.ListenLinkLocal(babel.Port, babel.Group, log.warn)
+	if err != nil {
+		return stack{}, err
+	}
+	place, err := thisPlace()
+	if err != nil {
+		place = rand.Text()
+		log.printf("%v; so the router ID will differ after a restart", err)
+	}
+	id := babel.IDOf(place + c.ID)
+	log.printf("the router ID is %s", id)
+	outlet.Send = socket.Send
+	router := babel.New(time.Now(), babel.Config{ID: id, Hello: c.Timers.Period}, outlet)
+	return stack{babelEngine{router}, socket, socket.SetSubnets}, nil
+}
+
+// thisPlace names our network namespace among those of all hosts, until this host boots again.
+// Hosts that were copied from one image have the same name and machine ID, but not the same boot ID.
+func thisPlace() (string, error) {
+	boot, bootErr := os.ReadFile("/proc/sys/kernel/random/boot_id")
+	namespace, namespaceErr := os.Readlink("/proc/self/ns/net")
+	return string(boot) + namespace, cmp.Or(bootErr, namespaceErr)
 }

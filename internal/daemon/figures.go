@@ -11,16 +11,20 @@ import (
 
 // totals are the counters of stats that have a metric of their own.
 var totals = map[string]struct{ name, help string }{
-	"received":          {"packets_received", "Packets that reached the protocol."},
-	"sent":              {"packets_sent", "Packets that the protocol sent."},
-	"updates_received":  {"updates_received", "Packets with routes that were taken from a neighbor."},
-	"triggered_updates": {"triggered_updates", "Updates that a change caused."},
-	"route_changes":     {"route_changes", "Changes to the daemon's routing table."},
-	"bad_entries":       {"bad_entries", "Entries of an update that were skipped because they are no route."},
-	"over_limit":        {"over_limit", "Routes, offers and neighbors that were ignored because of a limit."},
-	"send_errors":       {"send_errors", "Packets that the kernel would not send."},
-	"kernel_changes":    {"kernel_changes", "Routes added to the kernel's table or deleted from it."},
-	"kernel_errors":     {"kernel_errors", "Changes that the kernel refused."},
+	"received":                {"packets_received", "Packets that reached the protocol."},
+	"sent":                    {"packets_sent", "Packets that the protocol sent."},
+	"updates_received":        {"updates_received", "Packets with routes that were taken from a neighbor."},
+	"triggered_updates":       {"triggered_updates", "Updates that a change caused."},
+	"route_changes":           {"route_changes", "Changes to the daemon's routing table."},
+	"bad_entries":             {"bad_entries", "Entries of an update that were skipped because they are no route."},
+	"over_limit":              {"over_limit", "Routes, offers and neighbors that were ignored because of a limit."},
+	"seqno_requests_sent":     {"seqno_requests_sent", "Requests for a newer sequence number that were sent or forwarded."},
+	"seqno_requests_received": {"seqno_requests_received", "Requests for a newer sequence number that came."},
+	"resent_updates":          {"resent_updates", "Updates that were sent again, in case they were lost."},
+	"source_specific":         {"source_specific", "Source-specific routes, which are ignored."},
+	"send_errors":             {"send_errors", "Packets that the kernel would not send."},
+	"kernel_changes":          {"kernel_changes", "Routes added to the kernel's table or deleted from it."},
+	"kernel_errors":           {"kernel_errors", "Changes that the kernel refused."},
 }
 
 // dropCauses are the counters of stats that count dropped packets.

@@ -53,7 +53,8 @@ func (e *hopEngine) explain(prefix netip.Prefix) explanation {
 		hops := digits(o.Total.Hops)
 		loss, latency, value := quality(e.measures, o.Total, console.Object{}.With("hops", hops))
 		all.offers = append(all.offers, offer{
-			Offer: o.Offer, on: o.Interface, blockedBy: o.Reason, json: value,
+			via: o.Via.ID, on: o.Interface, standing: o.Standing, blockedBy: o.Reason,
+			json: value, weight: digits(o.Weight), offered: digits(o.Cost),
 			cells:   []string{fmt.Sprintf("%d + %d = %s", o.Weight, o.Cost, hops), loss, latency},
 			verdict: cmp.Or(o.Reason, hopStandings[o.Standing], string(o.Standing)),
 		})

@@ -7,11 +7,13 @@ import (
 	"udprip/internal/console"
 	"udprip/internal/daemon/config"
 	"udprip/internal/host"
+	"udprip/internal/node"
 )
 
 // port is an interface in use, or an entry of the config that waits for one.
 type port struct {
 	name      string
+	link      node.Link
 	settings  config.Interface
 	addresses []string
 	neighbors int
@@ -27,7 +29,7 @@ func (s snapshot) ports(heardOn map[string]int) (ports []port) {
 		}
 		if find(subnet.Interface) < 0 {
 			settings, _ := s.config.For(subnet)
-			ports = append(ports, port{name: subnet.Interface, settings: settings, neighbors: heardOn[subnet.Interface], isUp: true})
+			ports = append(ports, port{name: subnet.Interface, link: subnet.Link, settings: settings, neighbors: heardOn[subnet.Interface], isUp: true})
 		}
 		p := &ports[find(subnet.Interface)]
 		p.addresses = append(p.addresses, subnet.Addr.String())

@@ -11,6 +11,7 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/daemon/config"
+	"udprip/internal/daemon/control"
 	"udprip/internal/display"
 	"udprip/internal/host"
 	"udprip/internal/node"
@@ -22,6 +23,10 @@ func (r *routing) why(out console.Output) func(*shell.Args) shell.Action {
 		asJSON := a.Flag("--json")
 		asked := shell.Arg(a, "a prefix", parseQuestion, nil)
 		return func(context.Context) error {
+			err := r.config.Load().Protocol.CheckFamily(asked.prefix)
+			if err != nil {
+				return control.Refusal{Err: err}
+			}
 			var e explanation
 			r.running.Do(func(time.Time) { e = asked.answer(r.engine) })
 			if asJSON {
@@ -42,7 +47,7 @@ type question struct {
 
 func parseQuestion(word string) (question, error) {
 	addr, _ := netip.ParseAddr(word)
-	if addr.Is4() {
+	if addr.IsValid() && !addr.Is4In6() {
 		return question{netip.PrefixFrom(addr, addr.BitLen()), true}, nil
 	}
 	prefix, err := config.ParsePrefix(word)
@@ -59,7 +64,7 @@ func (q question) answer(router engine) explanation {
 	for bits := q.prefix.Bits(); bits >= 0; bits-- {
 		e := router.explain(netip.PrefixFrom(q.prefix.Addr(), bits).Masked())
 		switch {
-		case e.isReachable():
+		case e.isReachable() || e.held:
 			e.unused = unused
 			return e
 		case len(e.offers) > 0:
@@ -76,23 +81,36 @@ func (q question) answer(router engine) explanation {
 type explanation struct {
 	host.Handling
 	prefix netip.Prefix
+	// held is whether the prefix is lost, and its traffic is kept from any wider route.
+	held   bool
 	offers []offer
-	// header names the cells of the offers.
-	header []string
+	// header names the cells of the offers, and notes stand below them.
+	header, notes []string
+	// json has what only this protocol has.
+	json console.Object
 	// unused has the narrower prefixes around the address that was asked for.
 	unused []netip.Prefix
 }
 
 // offer is a neighbor's, with its figures in the terms of the protocol.
 type offer struct {
-	node.Offer
+	via                    node.ID
+	standing               node.Standing
 	on, blockedBy, verdict string
 	cells                  []string
-	json                   console.Object
+	// json has the figures of the whole way. weight is the link's share in JSON, and offered the neighbor's.
+	json            console.Object
+	weight, offered string
+}
+
+func (e *explanation) note(line string) {
+	if !slices.Contains(e.notes, line) {
+		e.notes = append(e.notes, line)
+	}
 }
 
 func (e explanation) isReachable() bool {
-	return e.Own != "" || slices.ContainsFunc(e.offers, func(o offer) bool { return o.Standing == node.Chosen })
+	return e.Own != "" || slices.ContainsFunc(e.offers, func(o offer) bool { return o.standing == node.Chosen })
 }
 
 func (e explanation) verdict() string {
@@ -101,6 +119,8 @@ func (e explanation) verdict() string {
 		return e.Own
 	case e.isReachable():
 		return "routed"
+	case e.held:
+		return "unreachable (held)"
 	case len(e.offers) > 0 || len(e.Barred) > 0:
 		return "no route"
 	}
@@ -112,6 +132,7 @@ func (e explanation) text() string {
 	if len(e.offers) > 0 {
 		lines = append(lines, e.table())
 	}
+	lines = append(lines, e.notes...)
 	for _, reason := range e.Barred {
 		if !slices.ContainsFunc(e.offers, func(o offer) bool { return o.on+": "+o.verdict == reason }) {
 			lines = append(lines, "not accepted on "+display.Escape(reason))
@@ -132,10 +153,10 @@ func (e explanation) table() string {
 	var rows [][]string
 	for _, o := range e.offers {
 		verdict := display.Escape(o.verdict)
-		if o.Standing == node.Chosen {
+		if o.standing == node.Chosen {
 			verdict = display.Good(verdict)
 		}
-		rows = append(rows, slices.Concat([]string{display.Name(o.Via.ID.String()), display.Escape(o.on)}, o.cells, []string{verdict}))
+		rows = append(rows, slices.Concat([]string{display.Name(o.via.String()), display.Escape(o.on)}, o.cells, []string{verdict}))
 	}
 	return display.Table(slices.Concat([]string{"via", "interface"}, e.header, []string{""}), rows)
 }
@@ -143,14 +164,15 @@ func (e explanation) table() string {
 func (e explanation) object() console.Object {
 	var offers []string
 	for _, o := range e.offers {
-		value := console.Object{}.With("via", console.JSONString(o.Via.ID.String())).With("interface", console.JSONString(o.on))
-		value = append(value, o.json...).With("chosen", strconv.FormatBool(o.Standing == node.Chosen))
-		offers = append(offers, value.With("weight", digits(o.Weight)).With("offer", digits(o.Cost)).
-			With("reason", console.JSONString(string(o.Standing))).With("blocked_by", textOrNull(o.blockedBy)).String())
+		value := console.Object{}.With("via", console.JSONString(o.via.String())).With("interface", console.JSONString(o.on))
+		value = append(value, o.json...).With("chosen", strconv.FormatBool(o.standing == node.Chosen))
+		offers = append(offers, value.With("weight", o.weight).With("offer", o.offered).
+			With("reason", console.JSONString(string(o.standing))).With("blocked_by", textOrNull(o.blockedBy)).String())
 	}
-	return console.Object{}.With("prefix", console.JSONString(e.prefix.String())).With("own", textOrNull(e.Own)).
+	common := console.Object{}.With("prefix", console.JSONString(e.prefix.String())).With("own", textOrNull(e.Own)).
 		With("offers", "["+strings.Join(offers, ",")+"]").With("not_accepted", console.JSONList(e.Barred)).With("not_sent", console.JSONList(e.Unsent)).
 		With("unused", console.JSONList(texts(e.unused)))
+	return append(common, e.json...)
 }
 
 func textOrNull(text string) string {

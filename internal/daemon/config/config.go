@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/netip"
 
+	"udprip/internal/babel"
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/hopcount"
 	"udprip/internal/host"
@@ -41,6 +42,7 @@ type Interface struct {
 	host.Policy
 	Keys []transport.Key
 	Auth hopcount.Auth
+	Type babel.LinkType
 }
 
 // Signing returns the keys in the terms of RIPv2.
@@ -72,6 +74,7 @@ func (c *Config) Wanted() (wanted []kernel.Interface) {
 
 // Complete fills in what follows from the protocol, and checks the timers.
 func (c *Config) Complete() (err error) {
+	c.Kernel.IPv6 = c.Protocol.routesIPv6
 	c.Timers, err = c.Protocol.timers(c.Timers)
 	return err
 }

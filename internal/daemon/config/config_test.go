@@ -109,7 +109,7 @@ func TestAFaultNamesItsLineAndCause(t *testing.T) {
 		eth0 + "name = 'b'":                   "c.toml:3: key name is already defined",
 		"protocol = ripv2":                    "text needs quotes",
 		"id = “a”":                            "write plain quotes",
-		"protocol = 'ospf'":                   `c.toml:1: protocol: "ospf" is neither`,
+		"protocol = 'ospf'":                   `c.toml:1: protocol: "ospf" is not one of`,
 		"# caf\xe9\nid = 'caf\xe9'":           "c.toml:2: id: the file is not UTF-8",
 		"id = ''":                             "c.toml:1: id: it is empty",
 		"source = '10.0.0.1/24'":              "c.toml:1: source: \"10.0.0.1/24\" is not a host's",

@@ -12,11 +12,11 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
+	"udprip/internal/babel"
 	"udprip/internal/daemon/control"
 	"udprip/internal/daemon/kernel"
 	"udprip/internal/display"
 	"udprip/internal/hopcount"
-	"udprip/internal/host"
 	"udprip/internal/textfile"
 	"udprip/internal/transport"
 )
@@ -31,8 +31,12 @@ func Read(name string) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{file: file}
-	c := &Config{File: name, Protocol: protocols[0]}
+	r := &reader{file: file, protocol: protocols[0]}
+	r.readProtocol(values)
+	if len(r.faults) > 0 {
+		return nil, r.err()
+	}
+	c := &Config{File: name, Protocol: r.protocol}
 	var sections []section
 	c.lines = r.table(values, r.topKeys(c, &sections), r.interfaceKeys(&section{}), "belongs in an [[interface]]")
 	if len(r.faults) == 0 { // A key that was not read would only cause more errors.
@@ -42,20 +46,25 @@ func Read(name string) (*Config, error) {
 	return c, r.err()
 }
 
+// readProtocol comes first wherever its key stands, since it decides what the other keys may say.
+func (r *reader) readProtocol(values []value) {
+	for _, v := range values {
+		if v.key == "protocol" {
+			text(r, &r.protocol, ParseProtocol)(v)
+		}
+	}
+}
+
 func (r *reader) topKeys(c *Config, sections *[]section) keys {
 	seconds := func(into *time.Duration) func(value) {
 		return scalar(r, into, "a number of seconds", parseSeconds, unstable.Integer, unstable.Float, unstable.String)
 	}
 	return keys{
-		"protocol": text(r, &c.Protocol, ParseProtocol),
+		"protocol": func(value) {}, // readProtocol has read it.
 		"id":       text(r, &c.ID, notEmpty),
-		"source": func(v value) {
-			var source netip.Addr
-			text(r, &source, parseHost)(v)
-			c.Kernel.Sources = []netip.Addr{source}
-		},
+		"source":   func(v value) { c.Kernel.Sources = r.sources(v) },
 		"table":    whole(r, &c.Kernel.Table, 1, 1<<32-1),
-		"announce": list(r, &c.Announce, parseAnnounced),
+		"announce": list(r, &c.Announce, r.protocol.parseAnnounced),
 		"redistribute": func(v value) {
 			var origins [][]kernel.Origin
 			list(r, &origins, kernel.ParseOrigins)(v)
@@ -75,6 +84,23 @@ func (r *reader) topKeys(c *Config, sections *[]section) keys {
 	}
 }
 
+// sources reads one address, or a list with at most one of each family.
+func (r *reader) sources(v value) []netip.Addr {
+	addrs := make([]netip.Addr, 1)
+	if v.kind == unstable.Array {
+		list(r, &addrs, r.protocol.parseHost)(v)
+	} else {
+		text(r, &addrs[0], r.protocol.parseHost)(v)
+	}
+	for i, addr := range addrs {
+		first := slices.IndexFunc(addrs, func(other netip.Addr) bool { return other.BitLen() == addr.BitLen() })
+		if addr.IsValid() && first < i {
+			r.failf(v.parts[i].line, "source: %s and %s are of one family, and a route has only one source", addrs[first], addr)
+		}
+	}
+	return addrs
+}
+
 // section is an [[interface]] as it was written.
 type section struct {
 	Interface
@@ -86,11 +112,12 @@ type section struct {
 func (r *reader) interfaceKeys(s *section) keys {
 	return keys{
 		"name":      text(r, &s.Name, parsePattern),
-		"cost":      whole(r, &s.Cost, 1, protocols[0].maxCost),
+		"cost":      whole(r, &s.Cost, 1, r.protocol.maxCost),
+		"type":      text(r, &s.Type, babel.ParseLinkType),
 		"passive":   truth(r, &s.Passive),
-		"accept":    list(r, &s.Accept, host.ParseRule),
-		"send":      list(r, &s.Send, host.ParseRule),
-		"neighbors": list(r, &s.Neighbors, parseHost),
+		"accept":    list(r, &s.Accept, r.protocol.parseRule),
+		"send":      list(r, &s.Send, r.protocol.parseRule),
+		"neighbors": list(r, &s.Neighbors, r.protocol.parseNeighbor),
 		"key-file":  text(r, &s.keyFile, r.path),
 		"auth":      text(r, &s.Auth, hopcount.ParseAuth),
 	}
@@ -153,7 +180,8 @@ func (r *reader) complete(c *Config, sections []section) {
 	for i, s := range sections {
 		r.checkName(s, sections[:i])
 		r.checkPolicy(s)
-		r.readSigning(&s, c.Protocol)
+		r.dropZones(&s)
+		r.readSigning(&s)
 		c.Interfaces = append(c.Interfaces, s.Interface)
 	}
 }
@@ -176,7 +204,7 @@ func (r *reader) checkName(s section, earlier []section) {
 }
 
 func (r *reader) checkPolicy(s section) {
-	for _, key := range []string{"cost", "accept", "send", "neighbors", "key-file"} {
+	for _, key := range []string{"cost", "type", "accept", "send", "neighbors", "key-file"} {
 		if s.Passive && s.lines[key] != 0 {
 			r.warnf(s.lines[key], "%s has no effect on a passive interface", key)
 		}
@@ -185,25 +213,23 @@ func (r *reader) checkPolicy(s section) {
 	r.checkFilter("send", s.lines["send"], s.Send)
 }
 
-func (r *reader) checkFilter(key string, line int, filter host.Filter) {
-	allows := func(rule host.Rule) bool { return !rule.Refuses }
-	if len(filter) > 0 && !slices.ContainsFunc(filter, allows) {
-		r.warnf(line, `%s refuses everything, since what matches nothing is refused too; to allow the rest, end it with "0.0.0.0/0+"`, key)
-	}
-	for i, rule := range filter {
-		first, matched := filter[:i].Match(rule.Prefix)
-		if matched && (first.Within || !rule.Within) && first.Refuses != rule.Refuses {
-			r.warnf(line, "%s: %s is never used, since %s matches first", key, rule, first)
+// dropZones takes "fe80::2%wg0", as ping wants it, if the section is for just that interface.
+func (r *reader) dropZones(s *section) {
+	for i, addr := range s.Neighbors {
+		if zone := addr.Zone(); zone != "" && zone != s.Name {
+			r.failf(s.lines["neighbors"], "neighbors: %s is on %s, but this [[interface]] is for %s; leave out the zone, or give %[2]s an [[interface]] of its own",
+				addr.WithZone(""), display.Quote(zone), display.Quote(s.Name))
 		}
+		s.Neighbors[i] = addr.WithZone("")
 	}
 }
 
-func (r *reader) readSigning(s *section, protocol Protocol) {
+func (r *reader) readSigning(s *section) {
 	switch {
 	case s.lines["auth"] != 0 && s.keyFile == "":
 		r.failf(s.lines["auth"], "auth needs a key-file in the same [[interface]]")
-	case s.Auth == hopcount.KeyedMD5 && !protocol.HopCount.Signs:
-		r.failf(s.lines["auth"], "md5 is only for ripv2; %s always signs with %s", protocol.Name, hopcount.HMACSHA256)
+	case s.Auth == hopcount.KeyedMD5 && !r.protocol.HopCount.Signs:
+		r.failf(s.lines["auth"], "md5 is only for ripv2; %s always signs with %s", r.protocol.Name, hopcount.HMACSHA256)
 	case s.keyFile != "":
 		found, warnings, err := transport.ReadKeys(s.keyFile)
 		s.Keys = found

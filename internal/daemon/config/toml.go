@@ -119,6 +119,7 @@ func (v value) shown() string {
 // reader collects all that is wrong with a file, so that one run shows it all.
 type reader struct {
 	file     textfile.File
+	protocol Protocol
 	faults   []*textfile.Error
 	warnings []string
 }
@@ -144,7 +145,10 @@ func (r *reader) err() error {
 // keys says how each key of a table is read.
 type keys map[string]func(value)
 
-func (k keys) names() []string { return slices.Sorted(maps.Keys(k)) }
+// names lists the keys that apply to the protocol.
+func (r *reader) names(k keys) []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(k)), func(key string) bool { return r.protocol.CheckKey(key) != nil })
+}
 
 // lines says where each key of a table stands.
 type lines map[string]int
@@ -153,16 +157,19 @@ type lines map[string]int
 func (r *reader) table(values []value, own, other keys, advice string) lines {
 	found := lines{}
 	for _, v := range values {
+		unfit := r.protocol.CheckKey(v.key)
 		switch {
+		case unfit != nil:
+			r.failf(v.line, "%w", unfit)
 		case own[v.key] != nil:
 			found[v.key] = v.line
 			own[v.key](v)
 		case other[v.key] != nil:
 			r.failf(v.line, "%s %s", v.key, advice)
 		default:
-			hint := display.Suggest(v.key, append(own.names(), other.names()...))
+			hint := display.Suggest(v.key, append(r.names(own), r.names(other)...))
 			if hint == "" {
-				hint = "; the keys here are " + strings.Join(own.names(), ", ")
+				hint = "; the keys here are " + strings.Join(r.names(own), ", ")
 			}
 			r.failf(v.line, "unknown key %s%s", display.Quote(v.key), hint)
 		}

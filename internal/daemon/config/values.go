@@ -11,7 +11,6 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/display"
-	"udprip/internal/host"
 )
 
 const wildcards = `*?[\`
@@ -29,34 +28,6 @@ func ParseMetrics(word string) (netip.AddrPort, error) {
 	addr, err := netip.ParseAddrPort(word)
 	if err != nil || addr.Port() == 0 {
 		return netip.AddrPort{}, fmt.Errorf("%s is not an address and a port, such as 127.0.0.1:9151, or 0.0.0.0:9151 for all addresses", display.Quote(word))
-	}
-	return addr, nil
-}
-
-// ParsePrefix reads an IPv4 network.
-func ParsePrefix(word string) (netip.Prefix, error) {
-	prefix, err := netip.ParsePrefix(word)
-	switch {
-	case err != nil || !prefix.Addr().Is4():
-		return prefix, fmt.Errorf("%s is not an IPv4 prefix such as 10.1.0.0/16", display.Quote(word))
-	case prefix != prefix.Masked():
-		return prefix, fmt.Errorf("%s has host bits set; its network is %s", display.Quote(word), prefix.Masked())
-	}
-	return prefix, nil
-}
-
-func parseAnnounced(word string) (netip.Prefix, error) {
-	prefix, err := ParsePrefix(word)
-	if err == nil && !host.Routable(prefix) {
-		err = fmt.Errorf("no route may lead to %s, which is within 0/8, 127/8, 169.254/16 or 224/3", prefix)
-	}
-	return prefix, err
-}
-
-func parseHost(word string) (netip.Addr, error) {
-	addr, err := netip.ParseAddr(word)
-	if err != nil || !addr.Is4() || !host.Routable(netip.PrefixFrom(addr, 32)) {
-		return addr, fmt.Errorf("%s is not a host's IPv4 address such as 10.1.0.1", display.Quote(word))
 	}
 	return addr, nil
 }
