@@ -34,8 +34,15 @@ func CheckLinkLocal(speaking, passive []Interface) (warnings []string, err error
 	}
 	warnings = inspect(links, slices.Concat(speaking, passive), func(l link, w Interface) string { return l.obstacle(w.Addr) })
 	for _, l := range links {
-		if l.isMute() && speaks(l.name, speaking, passive) {
+		if !speaks(l.name, speaking, passive) {
+			continue
+		}
+		if l.isMute() {
 			warnings = append(warnings, l.whyMute())
+		}
+		// Without an IPv4 address on the link, the kernel takes even the loose filter for a strict one.
+		if !slices.ContainsFunc(l.addrs, func(a address) bool { return a.own.Addr().Is4() }) && reversePathFilter(l.name) != "0" {
+			warnings = append(warnings, fmt.Sprintf("%s has no IPv4 address, so rp_filter drops IPv4 traffic whose way back is another; run `sysctl -w net.ipv4.conf.all.rp_filter=0 net/ipv4/conf/%[1]s/rp_filter=0`", l.name))
 		}
 	}
 	// Unlike in IPv4, an interface's own setting does not decide this.

@@ -25,11 +25,15 @@ func via(t *testing.T, gateways ...string) (hops []node.Hop) {
 		if addr.As4()[2] == 2 {
 			name = "b"
 		}
-		link, err := net.InterfaceByName(name)
-		Must(t, err)
-		hops = append(hops, node.Hop{ID: node.RouterAt(addr), Link: node.Link(link.Index)})
+		hops = append(hops, node.Hop{ID: node.RouterAt(addr), Link: indexOf(t, name)})
 	}
 	return hops
+}
+
+func indexOf(t testing.TB, name string) node.Link {
+	link, err := net.InterfaceByName(name)
+	Must(t, err)
+	return node.Link(link.Index)
 }
 
 func routeTo(prefix netip.Prefix, via []node.Hop) *node.Change {
@@ -80,8 +84,12 @@ func (j *journal) await(t *testing.T, text string) {
 
 // watching starts a Kernel as the daemon does, and returns its warnings too.
 func watching(t *testing.T, dryRun func(string)) (*Kernel, *journal) {
+	return watchingWith(t, Options{}, dryRun)
+}
+
+func watchingWith(t *testing.T, options Options, dryRun func(string)) (*Kernel, *journal) {
 	warnings := new(journal)
-	k, err := Open(Options{}, dryRun, warnings.warn)
+	k, err := Open(options, dryRun, warnings.warn)
 	Must(t, err)
 	stop, err := k.Watch(Watcher{})
 	Must(t, err)

@@ -18,6 +18,7 @@ const insideNamespace = "UDPRIP_TEST_NAMESPACE"
 func inNamespace(t *testing.T, test func()) {
 	if os.Getenv(insideNamespace) == t.Name() {
 		ip(t, "link set lo up")
+		sysctl(t, "ipv6/conf/default/accept_dad", "0") // Link-local addresses are usable at once.
 		for name, addr := range map[string]string{"a": "10.0.1.1/24", "b": "10.0.2.1/24"} {
 			ip(t, "link add name "+name+" up type veth peer name far-"+name, "link set dev far-"+name+" up", "address add "+addr+" dev "+name)
 			Eventually(t, "a carrier", func() bool { return strings.Contains(ip(t, "link show dev "+name), "state UP") })
@@ -41,8 +42,13 @@ func inNamespace(t *testing.T, test func()) {
 	Contains(t, string(out), "--- PASS: "+t.Name())
 }
 
+func sysctl(t testing.TB, name, value string) {
+	t.Helper()
+	Must(t, os.WriteFile("/proc/sys/net/"+name, []byte(value), 0))
+}
+
 // ip runs commands of iproute2, which shares no code with ours.
-func ip(t *testing.T, commands ...string) string {
+func ip(t testing.TB, commands ...string) string {
 	t.Helper()
 	cmd := exec.Command("ip", "-oneline", "-batch", "-")
 	cmd.Stdin = strings.NewReader(strings.Join(commands, "\n") + "\n")

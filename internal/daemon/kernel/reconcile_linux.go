@@ -72,8 +72,8 @@ func (k *Kernel) move(prefix netip.Prefix, old route, to *way) {
 	k.enqueue(old, next)
 }
 
-// audit reads our routes from the kernel. It puts back those that are missing, and
-// then deletes any other with our mark.
+// audit reads our routes from the kernel. It puts back those that are missing, unless
+// they went with their interface, and then deletes any other with our mark.
 func (k *Kernel) audit() error {
 	if k.dryRun != nil {
 		return nil
@@ -84,7 +84,7 @@ func (k *Kernel) audit() error {
 	}
 	k.swept = k.swept || len(strays) == 0
 	for prefix, e := range k.want {
-		if e.metric != 0 && !e.listed {
+		if e.metric != 0 && !e.listed && !slices.ContainsFunc(e.way.via, k.placed.isShut) {
 			k.move(prefix, route{}, e.way)
 		}
 	}

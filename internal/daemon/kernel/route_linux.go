@@ -138,6 +138,12 @@ func (p placement) hasAddress(addr netip.Addr) bool {
 	})
 }
 
+// isShut reports whether the hop's interface is gone or switched off, so that it can have no route.
+func (p placement) isShut(hop nextHop) bool {
+	l, _ := findLink(p.links, hop.link)
+	return p.links != nil && l.flags&unix.IFF_UP == 0
+}
+
 // needsOnlink reports whether no subnet of the link leads to the gateway, though it may be there.
 func (p placement) needsOnlink(hop nextHop) bool {
 	if isLinkLocal(hop.gateway) {

@@ -178,6 +178,10 @@ func (w *watch) handle(event syscall.NetlinkMessage) {
 	if changed.table != options.table() || !changed.plain {
 		return
 	}
+	if changed.origin == ourOrigin && event.Header.Pid == 0 { // The kernel has dropped an IPv6 route with its interface.
+		k.Refresh()
+		return
+	}
 	// No event tells of a route that another has replaced. That may have been ours,
 	// if it had a metric of ours, or one that we redistribute.
 	if changed.origin == ourOrigin || (changed.metric >= routeMetric && changed.metric <= lastMetric) {
