@@ -18,6 +18,14 @@ import (
 	"udprip/internal/node"
 )
 
+func (d *daemon) watcher() kernel.Watcher {
+	w := kernel.Watcher{Subnets: d.setHost, Redistributed: d.setRedistributed}
+	if drivers[d.config.Load().Protocol.Engine].needsLinkLocal {
+		w.Speaks = func(name string) bool { return d.config.Load().Speaks(name) }
+	}
+	return w
+}
+
 func (d *daemon) setHost(subnets host.Subnets) {
 	d.running.Do(func(now time.Time) {
 		d.host = subnets

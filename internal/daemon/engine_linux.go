@@ -21,6 +21,8 @@ type driver struct {
 	check func(*config.Config) ([]string, error)
 	// open gets an outlet that has all but Send.
 	open func(*config.Config, node.Outlet, *logbook) (stack, error)
+	// needsLinkLocal is whether the log should tell of an interface that lacks such an address.
+	needsLinkLocal bool
 }
 
 // stack is an engine with what carries its packets.
@@ -32,8 +34,8 @@ type stack struct {
 }
 
 var drivers = map[config.Engine]driver{
-	config.HopCount: {checkHopCount, openHopCount},
-	config.Babel:    {checkBabel, openBabel},
+	config.HopCount: {check: checkHopCount, open: openHopCount},
+	config.Babel:    {check: checkBabel, open: openBabel, needsLinkLocal: true},
 }
 
 func checkHopCount(c *config.Config) ([]string, error) { return kernel.Check(c.Wanted()) }

@@ -66,7 +66,7 @@ func (s *Service) Run(ctx context.Context, sh *shell.Shell, attend Attend) (err 
 	if err != nil {
 		return err
 	}
-	stopWatching, err := d.table.Watch(kernel.Watcher{Subnets: d.setHost, Redistributed: d.setRedistributed})
+	stopWatching, err := d.table.Watch(d.watcher())
 	if err != nil {
 		return errors.Join(err, d.running.Kill())
 	}

@@ -44,7 +44,7 @@ func TestWhatDoesNotSuitBabelIsAFault(t *testing.T) {
 		"timeout = 9\n" + byBabel + eth0:                      "c.toml:1: timeout does not apply to babel",
 		byBabel + "garbage = 9\n" + eth0:                      "c.toml:2: garbage does not apply to babel",
 		byBabel + "probe = 9\n" + eth0:                        "c.toml:2: probe does not apply to babel",
-		byBabel + "period = 700\n" + eth0:                     "c.toml:2: ",
+		byBabel + "period = 700\n" + eth0:                     "c.toml:2: babel needs a period from",
 		byBabel + "source = 'fe80::1'":                        `c.toml:2: source: "fe80::1" is not an address that other routers can reach`,
 		byBabel + "source = 'fd00::1%eth0'":                   `c.toml:2: source: "fd00::1%eth0" is not an address`,
 		byBabel + "source = ['fd00::1',\n'fd00::2']":          "c.toml:3: source: fd00::1 and fd00::2 are of one family",

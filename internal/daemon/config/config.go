@@ -64,6 +64,16 @@ func (c *Config) For(s host.Subnet) (Interface, bool) {
 	return Interface{}, false
 }
 
+// Speaks reports whether routes are to be exchanged on an interface, whatever addresses it has.
+func (c *Config) Speaks(name string) bool {
+	for _, i := range c.Interfaces {
+		if i.Covers(host.Subnet{Interface: name, Addr: i.Addr}) {
+			return !i.Passive
+		}
+	}
+	return false
+}
+
 // Wanted returns the interfaces in the kernel's terms.
 func (c *Config) Wanted() (wanted []kernel.Interface) {
 	for _, i := range c.Interfaces {
