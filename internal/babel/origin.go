@@ -2,14 +2,12 @@ package babel
 
 import (
 	"crypto/sha256"
+	"fmt"
+	"math"
 	"net"
 	"net/netip"
 	"time"
 )
-
-// A restarted router must not be taken for an old echo of itself, and has no disk to remember
-// its seqno. A new ID would do, but Babel is free of loops only among routes of one origin. So
-// the ID stays, and the seqno starts from the clock, which has meanwhile moved on.
 
 // RouterID names the origin of a route.
 type RouterID [8]byte
@@ -49,30 +47,28 @@ type self struct {
 	renamed bool
 }
 
-const seqnoTick = 250 * time.Millisecond
-
-func seqnoByClock(now time.Time) uint16 { return uint16(now.UnixMilli() / seqnoTick.Milliseconds()) }
-
-// keepSeqnoNearClock moves the seqno on once an hour. Seqnos wrap, so after 2.3 hours
-// without that, the one of our next start would look older than this one.
-func (r *Router) keepSeqnoNearClock(now time.Time) {
-	const step = uint16(time.Hour / seqnoTick)
-	if newer(seqnoByClock(now), r.seqno+step) {
-		r.seqno += step
-	}
+// selfAt makes a restarted router's routes feasible at once, with no disk to remember its seqno.
+// The seqno starts from the clock, which has moved on since the last start. That lasts for an era of
+// half of all seqnos, 2.3 hours, and each era has an ID of its own. A new ID at every start would be
+// simpler, but Babel rules out loops only among routes of one origin, and a router that restarts
+// again and again would fill the others' source tables.
+func selfAt(now time.Time, base RouterID) self {
+	const tick, ticksPerEra = 250 * time.Millisecond, 1 << 15
+	ticks := now.UnixMilli() / tick.Milliseconds()
+	return self{id: IDOf(fmt.Sprint(base, ticks/ticksPerEra)), seqno: uint16(ticks % ticksPerEra)}
 }
 
 // raiseSeqno answers a request for a newer seqno than ours, by no more than one (RFC 8966, 3.8.1.2).
-// A request that is far ahead, just after our start, shows that the clock was set back. Then only a
-// new ID makes our routes feasible before the others forget the old one.
+// In two cases only a new ID helps. A request that is far ahead, just after our start, shows that the
+// clock was set back. And BIRD 2.0 takes a seqno that has wrapped for an old one.
 func (r *Router) raiseSeqno(wanted uint16) {
 	const withinReach = 16
-	justStarted := r.now < startMoment+hellosPerSource*r.hello
-	if r.renamed || !justStarted || !newer(wanted, r.seqno+withinReach) {
+	justStarted := !r.renamed && r.now < startMoment+hellosPerSource*r.hello
+	if r.seqno < math.MaxUint16 && (!justStarted || !newer(wanted, r.seqno+withinReach)) {
 		r.seqno++
 		return
 	}
-	r.id, r.renamed = r.randomID(), true
+	r.self = self{id: r.randomID(), renamed: true}
 	r.chooseAll(byLink)
 }
 

@@ -20,7 +20,7 @@ import (
 
 // Config describes a router.
 type Config struct {
-	// ID should outlast a restart; see origin.go. Zero means a random one.
+	// ID is the same at each start. The one on the wire is made from it; see selfAt. Zero means a random one.
 	ID RouterID
 	// Hello is the time between Hellos, from which the other timers follow. Zero is DefaultHello.
 	Hello time.Duration
@@ -72,10 +72,7 @@ type Router struct {
 func New(now time.Time, config Config, outlet node.Outlet) *Router {
 	r := &Router{outlet: outlet, hello: cmp.Or(config.Hello, DefaultHello), random: newRandom(config.Seed), quiet: true}
 	r.epoch, r.now, r.wake, r.sweepAt = now.Add(-startMoment), startMoment, startMoment, startMoment
-	r.self = self{id: config.ID, seqno: seqnoByClock(now)}
-	if !r.id.isValid() {
-		r.id = r.randomID()
-	}
+	r.self = selfAt(now, cmp.Or(config.ID, r.randomID()))
 	r.gate.Warn, r.settings, r.table.byPrefix = r.warn, map[node.Link]Settings{}, map[netip.Prefix]*dest{}
 	return r
 }
@@ -117,7 +114,6 @@ func (r *Router) Tick(now time.Time) {
 	r.revisit()
 	if r.now >= r.sweepAt {
 		r.sweepAt = r.now + r.hello
-		r.keepSeqnoNearClock(now)
 		r.sweep()
 	}
 	r.wake = r.sweepAt
