@@ -17,7 +17,7 @@ import (
 	"udprip/shell"
 )
 
-var compared = []lab.Protocol{lab.Vector{Plain: true}, lab.Vector{}, lab.LinkState{}}
+var compared = []lab.Protocol{lab.Vector{Plain: true}, lab.Vector{}, lab.LinkState{}, lab.Babel{}}
 
 // compare runs one script under each protocol, and prints the figures of each
 // settle side by side.
@@ -35,32 +35,59 @@ func compare(ctx context.Context, sh *shell.Shell, config lab.Config) error {
 		file.Text = "settle\nkill " + words.Quote(routers[len(routers)/2].Name) + "\n"
 	}
 	script, stages := stagesOf(file)
-	header, failed := []string{"after", ""}, 0
-	rows := make([][]string, 4*len(stages))
-	for i, stage := range stages {
-		for j, figure := range []string{"time", "messages", "bytes", "loops"} {
-			rows[4*i+j], stage = []string{display.Escape(stage), figure}, ""
-		}
-	}
+	header, rows, failed := []string{"after", ""}, headingsOf(stages), 0
 	for _, protocol := range compared {
-		header, config.Protocol = append(header, protocol.String()), protocol
-		next := rows
-		config.Settled = func(r lab.Report) {
-			took := r.Length()
-			if !r.Settled {
-				took = "not settled"
-			}
-			for _, cell := range []string{took, fmt.Sprint(r.Messages), fmt.Sprint(r.Bytes), fmt.Sprint(r.Loops)} {
-				next[0], next = append(next[0], cell), next[1:]
-			}
-		}
-		failures, err := runQuietly(ctx, config, script, func(line string) { sh.Log(protocol.String() + ": " + line) })
-		if failed += failures; err != nil || ctx.Err() != nil {
+		config.Protocol = protocol
+		log := func(line string) { sh.Log(protocol.String() + ": " + line) }
+		c, err := measure(ctx, config, script, log)
+		switch {
+		case ctx.Err() != nil:
 			return err
+		// Babel has no messages to send, and narrower ranges than the others. That is no fault of the script.
+		case protocol == (lab.Babel{}) && err != nil:
+			log("left out: " + err.Error())
+		case protocol == (lab.Babel{}) && failed == 0 && c.failures > c.unsettled:
+			log("left out, for it cannot follow this script")
+		case err != nil:
+			return err
+		default:
+			header, failed = append(header, protocol.String()), failed+c.failures
+			for i, cell := range c.cells {
+				rows[i] = append(rows[i], cell)
+			}
 		}
 	}
 	sh.Print(display.Table(header, rows))
 	return failuresAsError(failed)
+}
+
+// headingsOf returns the left of the table: a row for each figure of each stage.
+func headingsOf(stages []string) (rows [][]string) {
+	for _, stage := range stages {
+		for _, figure := range []string{"time", "messages", "bytes", "loops"} {
+			rows, stage = append(rows, []string{display.Escape(stage), figure}), ""
+		}
+	}
+	return rows
+}
+
+// column is how one protocol has fared. Of the commands that failed, unsettled were settles.
+type column struct {
+	cells               []string
+	failures, unsettled int
+}
+
+func measure(ctx context.Context, config lab.Config, script string, log func(string)) (c column, err error) {
+	config.Settled = func(r lab.Report) {
+		took := r.Length()
+		if !r.Settled {
+			took = "not settled"
+			c.unsettled++
+		}
+		c.cells = append(c.cells, took, fmt.Sprint(r.Messages), fmt.Sprint(r.Bytes), fmt.Sprint(r.Loops))
+	}
+	c.failures, err = runQuietly(ctx, config, script, log)
+	return c, err
 }
 
 // stagesOf names each settle by the commands before it, and ends the script with one.

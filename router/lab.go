@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"udprip/internal/babel"
 	"udprip/internal/display"
 	"udprip/internal/fabric"
 	"udprip/internal/hopcount"
@@ -62,7 +63,7 @@ The topology is one of:
 	flags.StringVar(&o.reading.Weight, "weight", "", "the file's `column` or key that has the weights")
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(topology.Formats(), cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
 	flags.Var(interval(&o.config.Period), "period", "time between updates")
-	flags.StringVar(&o.protocol, "protocol", "dv", "`name` of the protocol: dv (distance vector), lsr (link state), or with --sim ripv2 or measured")
+	flags.StringVar(&o.protocol, "protocol", "dv", "`name` of the protocol: dv (distance vector), lsr (link state), or with --sim babel, ripv2 or measured")
 	flags.BoolVar(&o.plain, "plain", false, "run textbook UDPRIP, without the loop-free extension")
 	flags.StringVar(&o.horizon, "horizon", "", "run plain distance vector with this `rule`: none, split or poison")
 	flags.BoolVar(&o.config.Rounds, "rounds", false, "simulate in lock step, as textbooks do: all send, then all recompute")
@@ -88,12 +89,27 @@ func webFlag(cmd *cobra.Command, address *string) {
 
 var horizons = map[string]rip.Horizon{"none": rip.NoHorizon, "split": rip.SplitHorizon, "poison": rip.PoisonedReverse}
 
+// daemonInLab is a protocol of the daemon, with its port and its usual period.
+type daemonInLab struct {
+	protocol lab.Protocol
+	port     uint16
+	period   time.Duration
+}
+
+func labProtocolOfDaemon(name string) (daemonInLab, bool) {
+	if name == babel.Name {
+		return daemonInLab{lab.Babel{}, babel.Port, babel.DefaultHello}, true
+	}
+	counting, known := hopcount.Named(name)
+	return daemonInLab{lab.HopCount{Protocol: counting}, counting.Port, counting.Timers.Period}, known
+}
+
 func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 	o.sim = o.sim || o.config.Rounds
 	if err := o.readRuns(); err != nil {
 		return err
 	}
-	counting, ofDaemon := hopcount.Named(o.protocol)
+	routing, ofDaemon := labProtocolOfDaemon(o.protocol)
 	horizon, named := horizons[o.horizon]
 	switch {
 	case o.horizon != "" && !named:
@@ -105,11 +121,11 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 	case o.sim && len(o.config.Without) > 0:
 		return errors.New("--without needs real sockets; leave out --sim")
 	case o.protocol != "dv" && o.protocol != "lsr" && !ofDaemon:
-		return fmt.Errorf("--protocol is dv, lsr, ripv2 or measured, not %s", display.Quote(o.protocol))
+		return fmt.Errorf("--protocol is dv, lsr, babel, ripv2 or measured, not %s", display.Quote(o.protocol))
 	case ofDaemon && !o.sim:
-		return fmt.Errorf("--protocol %s needs --sim; on real links, `router daemon` runs it", counting.Name)
+		return fmt.Errorf("--protocol %s needs --sim; on real links, `router daemon` runs it", routing.protocol)
 	case ofDaemon && o.config.Port != 0:
-		return fmt.Errorf("%s always has port %d; leave out --port", counting.Name, counting.Port)
+		return fmt.Errorf("%s always has port %d; leave out --port", routing.protocol, routing.port)
 	case o.plain && o.protocol != "dv":
 		return errors.New("--plain is a form of distance vector; leave out --protocol")
 	case o.protocol != "dv" && o.maxCost+o.traceField != "":
@@ -134,9 +150,9 @@ func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {
 		o.config.Protocol = lab.LinkState{}
 	}
 	if ofDaemon {
-		o.config.Protocol = lab.HopCount{Protocol: counting}
+		o.config.Protocol = routing.protocol
 		if !cmd.Flags().Changed("period") {
-			o.config.Period = counting.Timers.Period
+			o.config.Period = routing.period
 		}
 	}
 	source, err := topologySource(args)

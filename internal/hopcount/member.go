@@ -1,31 +1,26 @@
 package hopcount
 
 import (
-	"errors"
-	"fmt"
 	"net/netip"
-	"slices"
 	"time"
 
 	"udprip/internal/host"
 	"udprip/internal/node"
 )
 
-// Member is the engine as a node.Router, for a network of routers without subnets. Its
-// own address, as a /32, stands for it, and its links are unnumbered. Destinations are
-// routers, and costs are sums of weights.
+// Member is the engine as a node.Router, on a host.Station. Destinations are routers, and
+// costs are sums of weights.
 type Member struct {
-	engine *Router
-	own    netip.Prefix
-	peers  []node.Peer // In the order of their IDs.
+	engine  *Router
+	station *host.Station
 }
 
 // NewMember returns a router without links.
 func NewMember(now time.Time, addr netip.Addr, config Config, outlet node.Outlet) *Member {
-	m := &Member{own: netip.PrefixFrom(addr, addr.BitLen())}
+	m := &Member{station: host.NewStation(addr, host.Limits{Protocol: config.Protocol.Name, Weight: config.Protocol.MaxCost(), Neighbors: maxNeighbors})}
 	changed := outlet.Changed
 	outlet.Changed = func(c *node.Change) {
-		if c.Dest != node.Subnet(m.own) {
+		if c.Dest != node.Subnet(m.station.Own) {
 			c.Route = m.translate(c.Route)
 			changed(c)
 		}
@@ -44,52 +39,30 @@ func (m *Member) translate(route node.Route) node.Route {
 	return route
 }
 
-func (m *Member) connect(now time.Time) {
-	subnets := host.Subnets{{Addr: m.own, Routed: true}}
-	for _, peer := range m.peers {
-		subnets = append(subnets, host.Subnet{Link: peer.Link, Addr: m.own, Far: peer.Addr.Addr(), Routed: true})
-	}
-	m.engine.SetSubnets(now, subnets)
-}
-
-func (m *Member) find(id node.ID) (int, bool) {
-	return slices.BinarySearchFunc(m.peers, id, func(p node.Peer, id node.ID) int { return p.ID.Compare(id) })
-}
+func (m *Member) connect(now time.Time) { m.engine.SetSubnets(now, m.station.Subnets()) }
 
 // Add implements node.Router.
 func (m *Member) Add(now time.Time, peer node.Peer, weight node.Cost) error {
-	i, known := m.find(peer.ID)
-	switch p := &m.engine.config.Protocol; {
-	case weight < 1 || weight > p.MaxCost():
-		return fmt.Errorf("%s carries only weights from 1 to %d", p.Name, p.MaxCost())
-	case peer.Addr.Addr() == m.own.Addr():
-		return errors.New("a router cannot be its own neighbor")
-	case known:
-		m.peers[i] = peer
-	case len(m.peers) == maxNeighbors:
-		return fmt.Errorf("a router has at most %d neighbors", maxNeighbors)
-	default:
-		m.peers = slices.Insert(m.peers, i, peer)
+	err := m.station.Add(peer, weight)
+	if err == nil {
+		m.engine.SetPolicy(now, peer.Link, host.Policy{Cost: uint16(weight)})
+		m.connect(now)
 	}
-	m.engine.SetPolicy(now, peer.Link, host.Policy{Cost: uint16(weight)})
-	m.connect(now)
-	return nil
+	return err
 }
 
 // Del implements node.Router. The peer notices only by our silence.
 func (m *Member) Del(now time.Time, peer node.ID) error {
-	i, known := m.find(peer)
-	if !known {
-		return fmt.Errorf("%s is not a neighbor", peer)
+	_, err := m.station.Del(peer)
+	if err == nil {
+		m.connect(now)
 	}
-	m.peers = slices.Delete(m.peers, i, i+1)
-	m.connect(now)
-	return nil
+	return err
 }
 
 // Route implements node.Router.
 func (m *Member) Route(dest node.ID) (node.Route, bool) {
-	rt := m.engine.table.routes[netip.PrefixFrom(dest.Addr(), m.own.Bits())]
+	rt := m.engine.table.routes[host.PrefixOf(dest)]
 	if rt == nil || len(rt.via) == 0 {
 		return node.Route{}, false
 	}
@@ -107,25 +80,18 @@ func (m *Member) Routes() (routes []node.Route) {
 }
 
 // Explain implements node.Router.
-func (m *Member) Explain(dest node.ID) (offers []node.Offer) {
-	heard := m.engine.Why(netip.PrefixFrom(dest.Addr(), m.own.Bits())).Offers
-	for _, n := range m.Neighbors() {
-		o := node.Offer{Via: node.Hop{ID: n.ID, Link: n.Link}, Weight: n.Weight, Standing: node.NoOffer}
-		if i := slices.IndexFunc(heard, func(h Offer) bool { return h.Via == o.Via }); i >= 0 {
-			o.Cost, o.Standing = heard[i].Cost-node.Cost(m.engine.config.Protocol.ownHops), heard[i].Standing
-		} else if !n.Up {
-			o.Standing = node.Silent
-		}
-		offers = append(offers, o)
+func (m *Member) Explain(dest node.ID) []node.Offer {
+	var heard []node.Offer
+	for _, o := range m.engine.Why(host.PrefixOf(dest)).Offers {
+		heard = append(heard, node.Offer{Via: o.Via, Cost: o.Cost - node.Cost(m.engine.config.Protocol.ownHops), Standing: o.Standing})
 	}
-	return offers
+	return host.OffersOf(m.Neighbors(), heard)
 }
 
 // Neighbors implements node.Router. It lists every link, heard or not.
 func (m *Member) Neighbors() []node.Neighbor {
-	list := make([]node.Neighbor, len(m.peers))
-	for i, peer := range m.peers {
-		list[i] = node.Neighbor{Peer: peer, Weight: node.Cost(m.engine.cost(peer.Link)), Kind: m.engine.config.Protocol.Name}
+	list := m.station.Links()
+	for i, peer := range list {
 		if n := m.engine.neighbor(peer.Link, peer.Addr.Addr()); n != nil {
 			list[i].Up, list[i].Heard = true, n.Heard
 		}

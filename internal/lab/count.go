@@ -30,7 +30,7 @@ func (l *Lab) noteCounts() {
 	l.locked(func() {
 		limit = l.costLimit()
 		for dest, p := range l.peaks {
-			if p.cost == 0 || limit == 0 {
+			if p.cost == 0 || limit == 0 || l.plan.NeverCounts {
 				continue
 			}
 			m := l.members[p.router]

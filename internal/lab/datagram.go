@@ -3,6 +3,7 @@ package lab
 import (
 	"fmt"
 	"math"
+	"net/netip"
 	"strconv"
 	"strings"
 
@@ -44,6 +45,8 @@ func (l *Lab) openDatagram(_, _ int, data []byte) Opened {
 		opened, err = l.openLinkState(data)
 	case HopCount:
 		opened, err = l.openHopCount(protocol, data)
+	case Babel:
+		opened, err = l.openBabel(data)
 	default:
 		opened, err = l.openVector(data)
 	}
@@ -72,6 +75,14 @@ func firstOf(entries []string) string {
 
 // nameOnWire returns the name of the router that a datagram calls so, or else that text.
 func (l *Lab) nameOnWire(text string) string { return l.names.Name(node.Named(text)) }
+
+// nameOfPrefix returns the name of the router that a prefix stands for, or else the prefix.
+func (l *Lab) nameOfPrefix(prefix netip.Prefix) string {
+	if prefix.IsSingleIP() {
+		return l.names.Name(node.RouterAt(prefix.Addr()))
+	}
+	return prefix.String()
+}
 
 // openMessage words a datagram that is routed from end to end.
 func (l *Lab) openMessage(kind, title, source, dest, text string) Opened {

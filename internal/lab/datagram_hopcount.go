@@ -7,7 +7,6 @@ import (
 
 	"udprip/internal/console"
 	"udprip/internal/hopcount"
-	"udprip/internal/node"
 )
 
 var probeNames = map[hopcount.Purpose]string{
@@ -26,10 +25,7 @@ func (l *Lab) openHopCount(h HopCount, data []byte) (Opened, error) {
 	slices.SortStableFunc(c.Entries, func(a, b hopcount.Entry) int { return a.Prefix.Compare(b.Prefix) })
 	var dests, costs, lines []string
 	for _, e := range c.Entries {
-		dest, cost := e.Prefix.String(), console.Infinity
-		if e.Prefix.IsSingleIP() {
-			dest = l.names.Name(node.RouterAt(e.Prefix.Addr()))
-		}
+		dest, cost := l.nameOfPrefix(e.Prefix), console.Infinity
 		if e.Hops < hopcount.Unreachable {
 			cost = l.scale().Format(e.Cost)
 		}

@@ -13,7 +13,7 @@ import (
 )
 
 func everyProtocol() []Protocol {
-	return []Protocol{Vector{}, Vector{Plain: true}, LinkState{}, HopCount{hopcount.RIPv2}, HopCount{hopcount.Measured}}
+	return []Protocol{Vector{}, Vector{Plain: true}, LinkState{}, ripv2, measured, Babel{}}
 }
 
 func simulatedLine(t *testing.T, protocol Protocol) bench {
@@ -22,10 +22,17 @@ func simulatedLine(t *testing.T, protocol Protocol) bench {
 	return b
 }
 
+func babelPacket(tlvs ...string) string {
+	body := strings.Join(tlvs, "")
+	return string([]byte{42, 2, 0, byte(len(body))}) + body
+}
+
 func TestDatagramsAreOpened(t *testing.T) {
 	const ends = `"source":"127.0.1.1","destination":"127.0.1.2",`
 	const part = `{"type":"update",` + ends + `"distances":{"127.0.1.1":0},"sync":[7,5,5,8,9]`
 	const ripEntry = "\x00\x02\x00\x00\x0a\x00\x00\x03\xff\xff\xff\xff\x00\x00\x00\x00\x00\x00\x00"
+	const hello, ackRequest, r1, r3 = "\x04\x06\x00\x00\x00\x07\x00\x64", "\x02\x06\x00\x00\x00\x05\x00\x05", "\x0a\x00\x00\x01", "\x0a\x00\x00\x03"
+	const origin, update = "\x06\x0a\x00\x00routerID", "\x08\x0e\x04\x00\x20\x00\x01\x90\x00\x09"
 	rip, measured := HopCount{hopcount.RIPv2}, HopCount{hopcount.Measured}
 	for _, c := range []struct {
 		protocol   Protocol
@@ -47,6 +54,16 @@ func TestDatagramsAreOpened(t *testing.T) {
 		{rip, "\x02\x02\x00\x00" + ripEntry + "\x03", "update|update: r3 2|r3 2 (metric 3)"},
 		{rip, "\x02\x02\x00\x00" + ripEntry + "\x10" + ripEntry + "\x11", "update|update: r3 ∞, 1 unreadable|r3 ∞ (metric 16);1 unreadable"},
 		{measured, "\x01\x0110.0.0.3/32,2,14,5", "update|update: r3 2|r3 2 (loss 5%, latency 14 ms)"},
+		{Babel{}, babelPacket(hello, "\x05\x06\x00\x00\x00\x01\x01\x2c"), "hello|hello; I hear you|hello #7, the next within 1.00 s;I hear you"},
+		{Babel{}, babelPacket("\x05\x06\x00\x00\xff\xff\x01\x2c"), "hello|I do not hear you|I do not hear you"},
+		{Babel{}, babelPacket(ackRequest, origin, update+"\x00\x02"+r3, update+"\xff\xff"+r1), "update|update: r1 ∞, r3 2 #9; please ack|update: r1 ∞;update: r3 2 #9;please ack #5"},
+		{Babel{}, babelPacket("\x08\x0a\x00\x00\x00\x00\x01\x90\x00\x09\xff\xff", "\x09\x02\x00\x00"), "update|all routes are withdrawn; request for the whole table|all routes are withdrawn;request for the whole table"},
+		{Babel{}, babelPacket("\x0a\x12\x01\x20\x00\x0a\x40\x00routerID"+r3, "\x09\x06\x01\x20"+r1), "request|request: r1; asks for: r3 #10|request: r1;asks for: r3 #10"},
+		{Babel{}, babelPacket(ackRequest), "probe|please ack|please ack #5"},
+		{Babel{}, babelPacket("\x03\x02\x00\x05", "\x03\x02\x00\x06"), "ack|ack|ack #5;ack #6"},
+		{Babel{}, babelPacket(update + "\x00\x02" + r3), "other|1 unreadable|1 unreadable"},
+		{Babel{}, babelPacket(), "other|nothing|"},
+		{Babel{}, "hello", `other|unreadable, 5 bytes|it is not Babel;"hello"`},
 		{measured, "\x01\x02x", "probe|latency probe|"},
 	} {
 		got := simulatedLine(t, c.protocol).openDatagram(0, 1, []byte(c.data))

@@ -26,7 +26,7 @@ func (b bench) state() string {
 func TestBackRestoresEveryEarlierState(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		b := open(t, "ring:4", Config{
-			Protocol: rapid.SampledFrom([]Protocol{Vector{}, Vector{Plain: true}, LinkState{}, ripv2}).Draw(t, "protocol"),
+			Protocol: rapid.SampledFrom([]Protocol{Vector{}, Vector{Plain: true}, LinkState{}, ripv2, Babel{}}).Draw(t, "protocol"),
 			Sim:      rapid.SampledFrom([]*fabric.Fault{{}, {Loss: 0.1, Delay: 5 * time.Millisecond}}).Draw(t, "links"),
 			Rounds:   rapid.Bool().Draw(t, "rounds"), MaxCost: 20,
 		})

@@ -110,7 +110,7 @@ var ErrStart = errors.New("cannot start the lab")
 // New starts the routers.
 func New(config Config, out Output) (*Lab, error) {
 	plan := config.Protocol.Plan(config.Topology)
-	if err := plan.checkMemory(); err != nil {
+	if err := plan.check(config.Period); err != nil {
 		return nil, err
 	}
 	routers := plan.Topology.Routers

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"udprip/internal/babel"
 	"udprip/internal/console"
 	"udprip/internal/linkstate"
 	"udprip/internal/node"
@@ -162,6 +163,8 @@ func (l *Lab) longestSilence() time.Duration {
 	switch protocol := l.config.Protocol.(type) {
 	case HopCount:
 		return protocol.Timers.Scaled(l.config.Period).Timeout
+	case Babel:
+		return babel.LongestSilence(l.config.Period)
 	case LinkState:
 		return linkstate.TimersFor(l.config.Period).Dead
 	}

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"udprip/internal/fabric"
-	"udprip/internal/hopcount"
 	. "udprip/internal/testkit"
 )
 
@@ -67,7 +66,7 @@ func TestAPageTheShellAndPlayRunBesideEachOther(t *testing.T) {
 }
 
 func TestACountdownEndsWhenTheRouterGivesUp(t *testing.T) {
-	for _, protocol := range []Protocol{Vector{}, Vector{Plain: true}, LinkState{}, HopCount{hopcount.RIPv2}, HopCount{hopcount.Measured}} {
+	for _, protocol := range everyProtocol() {
 		b := open(t, "line:2", Config{Protocol: protocol, Sim: &fabric.Fault{}, Viewed: true})
 		look := func() (View, []Silence) { return b.Look(0, -1), b.silences() }
 		t.Log(protocol)

@@ -35,14 +35,14 @@ func (m mixed) Plan(t *topology.Topology) Plan {
 }
 
 func TestAMixedNetworkSettles(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) { stormy(t, mixed{}).storm(t, false) })
+	rapid.Check(t, func(t *rapid.T) { stormy(t, mixed{}).storm(t, gale{}) })
 }
 
 func TestNoLoopEver(t *testing.T) {
 	changes := 0
 	rapid.Check(t, func(t *rapid.T) {
 		b := stormy(t, Vector{})
-		made, loops := b.storm(t, true)
+		made, loops := b.storm(t, gale{careful: true})
 		if changes += made; loops > 0 {
 			t.Fatalf("%d loops\n%s", loops, b.out)
 		}

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"time"
@@ -32,6 +33,8 @@ type Plan struct {
 	NoticesOneWay bool
 	// AvoidsLoss is whether they take any clean way before a link that loses half.
 	AvoidsLoss bool
+	// NeverCounts is whether a cost near the Limit is always that of a real path, and no count to infinity.
+	NeverCounts bool
 	// Updates is whether routers tell their tables in UDPRIP's updates.
 	Updates bool
 	// RoutesOnly is whether it carries no messages, so that a trace must follow the tables.
@@ -40,6 +43,8 @@ type Plan struct {
 	SlowPeriods int
 	// Round is how long one lasts in lock step, or zero for a period.
 	Round time.Duration
+	// CheckPeriod is nil if any period will do.
+	CheckPeriod func(time.Duration) error
 	// Port is zero unless the protocol insists on one.
 	Port uint16
 	// A router needs so many bytes for each destination, and for each pair of a
@@ -48,6 +53,15 @@ type Plan struct {
 	Seat                         func(*console.Console) Seat
 	// CommandLine starts the same router as a program, with a startup file.
 	CommandLine func(s Setup, startup string) string
+}
+
+// check reports why the plan cannot be run.
+func (p Plan) check(period time.Duration) error {
+	var err error
+	if p.CheckPeriod != nil {
+		err = p.CheckPeriod(period)
+	}
+	return cmp.Or(err, p.checkMemory())
 }
 
 // Seat is a place for a router. Its commands reach whichever router it last started.

@@ -170,7 +170,7 @@ func TestWhyGivesEveryOfferItsFate(t *testing.T) {
 }
 
 func TestEveryProtocolSettlesInRounds(t *testing.T) {
-	for _, protocol := range []Protocol{Vector{}, Vector{Plain: true}, LinkState{}, ripv2, measured} {
+	for _, protocol := range everyProtocol() {
 		b := inRounds(t, sixRouters, Config{Protocol: protocol})
 		for _, line := range []string{"cut u x", "kill w", "start w", "mend u x", "link u v --loss 20% --delay 5ms", "new q", "weight q z 1", "remove y", "remove u v"} {
 			b.run("settle")
