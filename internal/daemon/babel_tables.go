@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"udprip/internal/babel"
 	"udprip/internal/console"
@@ -19,34 +18,9 @@ type babelTables struct {
 	routes    []babel.Route
 }
 
-func (t babelTables) routesView() console.View {
-	v := console.View{Header: []string{"destination", "metric", "via", "interface", "origin", "seqno"}, Empty: "no routes"}
-	for _, route := range t.routes {
-		var shown string
-		var via, interfaces []string
-		origin, seqno := route.Origin.String(), digits(route.Seqno)
-		source := console.Object{}.With("origin", console.JSONString(origin)).With("seqno", seqno)
-		switch {
-		case route.Held:
-			shown, origin, seqno = "unreachable", "", ""
-			source = console.Object{}.With("origin", "null").With("seqno", "null")
-		case isLearned(route):
-			shown = route.Via.ID.String()
-			via, interfaces = []string{shown}, []string{interfaceOf(t.subnets, route.Via.Link)}
-		default:
-			shown, interfaces = ownRoute(t.subnets, route.Prefix)
-		}
-		metric, metricJSON := finite(route.Metric)
-		value := console.Object{}.With("metric", metricJSON).With("via", console.JSONList(via)).With("interfaces", console.JSONList(interfaces))
-		value = append(value, source...).With("held", strconv.FormatBool(route.Held))
-		v.Add(value.String(), route.Prefix.String(), metric, shown, strings.Join(interfaces, ""), origin, seqno)
-	}
-	return v
-}
+func (t babelTables) routesView() view { return babelRoutes{t.routes, t.subnets} }
 
-func isLearned(route babel.Route) bool { return route.Via.ID.Addr().IsValid() }
-
-func (t babelTables) neighborsView() console.View {
+func (t babelTables) neighborsView() view {
 	v := console.View{Header: []string{"neighbor", "interface", "cost", "rxcost", "txcost", "loss", "rtt", "offers", "heard"}, Empty: "no neighbors"}
 	for _, n := range t.neighbors {
 		addr, offers := n.Addr.String(), digits(n.Offers)
@@ -70,7 +44,7 @@ func (t babelTables) neighborsView() console.View {
 }
 
 // interfacesView gives each address and each rule a line, since those of IPv6 are long.
-func (t babelTables) interfacesView() console.View {
+func (t babelTables) interfacesView() view {
 	v := console.View{Header: []string{"interface", "state", "type", "addresses", "cost", "neighbors", "auth", "accept", "send"}}
 	for _, p := range t.linkLocalPorts() {
 		kind, cost := p.settings.Type.String(), cmp.Or(p.settings.Cost, p.settings.Type.NominalCost())

@@ -12,8 +12,14 @@ import (
 
 // commands is the one table of the daemon's prompt and its control socket.
 func (r *routing) commands(out console.Output) shell.Table {
-	show := func(view func(tables) console.View, withRoutes bool) func(*shell.Args) shell.Action {
-		return console.Show(out, func() (console.View, error) { return view(r.tables(withRoutes)), nil })
+	show := func(viewOf func(tables) view, withRoutes bool) func(*shell.Args) shell.Action {
+		return func(a *shell.Args) shell.Action {
+			asJSON := a.Flag("--json")
+			return func(context.Context) error {
+				out.Print(viewOf(r.tables(withRoutes)).Text(asJSON))
+				return nil
+			}
+		}
 	}
 	return shell.Table{
 		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Parse: show(tables.routesView, true)},

@@ -4,7 +4,6 @@ import (
 	"net/netip"
 	"time"
 
-	"udprip/internal/console"
 	"udprip/internal/daemon/config"
 	"udprip/internal/daemon/metrics"
 	"udprip/internal/host"
@@ -33,9 +32,12 @@ type engine interface {
 // tables is a copy of an engine's neighbors and routes. Wording and writing it take far
 // longer than copying, and so happen while routing goes on.
 type tables interface {
-	routesView() console.View
-	neighborsView() console.View
-	interfacesView() console.View
-	statsView() console.View
+	routesView() view
+	neighborsView() view
+	interfacesView() view
+	statsView() view
 	figures() []*metrics.Family
 }
+
+// view is some state, as a table or as one line of JSON.
+type view interface{ Text(asJSON bool) string }

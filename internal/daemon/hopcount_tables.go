@@ -33,7 +33,7 @@ func quality(measures bool, m hopcount.Metric, value console.Object) (loss, late
 	return loss + "%", latency + " ms", value.With("latency", latency)
 }
 
-func (t hopTables) routesView() console.View {
+func (t hopTables) routesView() view {
 	v := console.View{Header: []string{"destination", "hops", "loss", "latency", "via", "interface"}, Empty: "no routes"}
 	for _, route := range t.routes {
 		var via, interfaces []string
@@ -52,7 +52,7 @@ func (t hopTables) routesView() console.View {
 	return v
 }
 
-func (t hopTables) neighborsView() console.View {
+func (t hopTables) neighborsView() view {
 	v := console.View{Header: []string{"neighbor", "interface", "loss", "latency", "offers", "heard"}, Empty: "no neighbors"}
 	for i, n := range t.neighbors {
 		// Unnumbered links may have one address on several, and JSON needs a name for each.
@@ -69,7 +69,7 @@ func (t hopTables) neighborsView() console.View {
 	return v
 }
 
-func (t hopTables) interfacesView() console.View {
+func (t hopTables) interfacesView() view {
 	v := console.View{Header: []string{"interface", "state", "addresses", "cost", "neighbors", "auth", "accept", "send"}}
 	for _, p := range t.ports(t.heardOn()) {
 		cost := cmp.Or(p.settings.Cost, 1)

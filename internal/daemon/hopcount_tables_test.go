@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"net/netip"
+	"strings"
 	"testing"
 
 	"udprip/internal/daemon/config"
@@ -23,6 +24,6 @@ func TestAnEntryWithoutAnInterfaceIsShownWaiting(t *testing.T) {
 		subnets: host.Subnets{{Interface: "eth0", Link: 1, Addr: netip.MustParsePrefix("10.0.0.1/24"), Routed: true}},
 	}
 	v := hopTables{snapshot: s}.interfacesView()
-	Equal(t, len(v.Rows), 2)
+	Equal(t, strings.Count(v.Text(false), "\n"), 2)
 	Contains(t, v.Text(true), `"eth0":{"state":"up","match":"eth*"`, `"wg*":{"state":"waiting"`)
 }

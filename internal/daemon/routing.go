@@ -40,7 +40,7 @@ type snapshot struct {
 	counters []node.Counter
 }
 
-func (s snapshot) statsView() console.View { return console.CountersView(s.counters) }
+func (s snapshot) statsView() view { return console.CountersView(s.counters) }
 
 func (r *routing) tables(withRoutes bool) tables {
 	t := r.blank

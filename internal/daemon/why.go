@@ -45,13 +45,18 @@ type question struct {
 	isAddress bool
 }
 
-func parseQuestion(word string) (question, error) {
+func parseQuestion(word string) (q question, err error) {
 	addr, _ := netip.ParseAddr(word)
-	if addr.IsValid() && !addr.Is4In6() {
-		return question{netip.PrefixFrom(addr, addr.BitLen()), true}, nil
+	if addr.IsValid() {
+		q = question{netip.PrefixFrom(addr, addr.BitLen()), true}
+	} else {
+		q.prefix, err = config.ParsePrefix(word)
 	}
-	prefix, err := config.ParsePrefix(word)
-	return question{prefix: prefix}, err
+	// A neighbor's link-local address is a likely question, and the default route would be a wrong answer.
+	if err == nil && q.prefix.Addr().Is6() && !host.Routable(q.prefix) {
+		err = fmt.Errorf("no route may lead to %s, which is link-local, multicast or reserved", display.Quote(word))
+	}
+	return q, err
 }
 
 // answer explains, for an address, the prefix that carries its traffic, and names the narrower

@@ -216,7 +216,7 @@ func (r *reader) checkPolicy(s section) {
 // dropZones takes "fe80::2%wg0", as ping wants it, if the section is for just that interface.
 func (r *reader) dropZones(s *section) {
 	for i, addr := range s.Neighbors {
-		if zone := addr.Zone(); zone != "" && zone != s.Name {
+		if zone := addr.Zone(); zone != "" && s.Name != "" && zone != s.Name {
 			r.failf(s.lines["neighbors"], "neighbors: %s is on %s, but this [[interface]] is for %s; leave out the zone, or give %[2]s an [[interface]] of its own",
 				addr.WithZone(""), display.Quote(zone), display.Quote(s.Name))
 		}
