@@ -110,3 +110,14 @@ func TestATableIsSentByOriginSoThatEachIsNamedOnce(t *testing.T) {
 	b.say(wildcardRequest)
 	Equal(t, len(g.find("router-id")), 2)
 }
+
+// 3.7.1
+func TestAFlappingNeighborDoesNotHoldUpThePeriodicUpdate(t *testing.T) {
+	g, _, _, _ := newStar(t)
+	flapping := g.stranger(2, "f")
+	for i := range uint16(1200) {
+		flapping.deliver(group, packet(hello(0, 100*i, 400)))
+		g.run(50 * ms)
+	}
+	g.sentEvery("eth2: update", 12*second, 16*second)
+}

@@ -53,10 +53,16 @@ func (r *Router) sendHello(l *link, p *packer) {
 	}
 	if endsGreeting {
 		r.sendTableSoon(l)
-	} else if l.greetings == 0 && r.now-l.lastTable > (hellosPerUpdate-1)*r.hello {
+	} else if r.owesTable(l) {
 		r.refreshTable(l)
 	}
 	r.scheduleHello(l)
+}
+
+// owesTable leaves the periodic update to the end of a greeting, but only until it is due, for a neighbor may renew the greeting forever.
+func (r *Router) owesTable(l *link) bool {
+	age := r.now - l.lastTable
+	return age > (hellosPerUpdate-1)*r.hello && (l.greetings == 0 || age+greetingGap > r.updateInterval())
 }
 
 // scheduleHello jitters only downward, since the interval is a promise.

@@ -153,6 +153,7 @@ func (r *Router) routedOn(index node.Link) (name string, ipv4 netip.Addr) {
 func (r *Router) openLink(index node.Link, settings Settings) *link {
 	l := &link{index: index, Settings: settings}
 	l.helloSeqno, l.opaque, l.isNew = uint16(r.random.Uint32()), uint16(r.random.Uint32()), true
+	l.lastTable = r.now - tableGap
 	i, _ := r.findLink(index)
 	r.links = slices.Insert(r.links, i, l)
 	r.greet(l)
