@@ -169,7 +169,7 @@ func (r *Router) packPeriodic(l *link, p *packer) {
 }
 
 func (r *Router) packUpdate(l *link, p *packer, d *dest) {
-	if d.forgotten {
+	if d.forgotten && r.table.byPrefix[d.prefix] != nil {
 		return
 	}
 	m := message{kind: kindUpdate, prefix: d.prefix, addr: l.ipv4, interval: r.updateInterval()}

@@ -27,6 +27,8 @@ type neighbor struct {
 	// updateInterval is how often it promises to repeat them.
 	updateInterval time.Duration
 	outbox         []byte
+	// unknown has the prefixes that it has asked for in vain, until it is told so.
+	unknown []netip.Prefix
 
 	prober
 	stopwatch

@@ -80,12 +80,25 @@ func (r *Router) postSeqnoRequest(outbox *[]byte, d *dest, origin RouterID) {
 	r.post(outbox, message{kind: kindSeqnoRequest, prefix: d.prefix, origin: origin, seqno: d.source(origin).seqno + 1, hops: requestHops})
 }
 
+// retractUnknown answers the neighbor's requests for prefixes of which we know nothing.
+func (r *Router) retractUnknown(n *neighbor, p *packer) {
+	for _, prefix := range n.unknown {
+		if r.table.byPrefix[prefix] == nil { // One that has come meanwhile has its own update.
+			p.add(message{kind: kindUpdate, prefix: prefix, addr: n.link.ipv4, origin: r.id, interval: r.updateInterval(), metric: Infinity})
+		}
+	}
+	n.unknown = nil
+}
+
 // receiveRouteRequest answers with a retraction if there is no route (RFC 8966, 3.8.1.1).
 func (r *Router) receiveRouteRequest(n *neighbor, prefix netip.Prefix) {
-	switch {
+	switch d := r.table.byPrefix[prefix]; {
 	case !prefix.IsValid():
 		r.sendTableSoon(n.link)
-	case r.table.byPrefix[prefix] != nil || len(r.table.all) < maxPrefixes:
-		r.enqueue(n.link, r.table.ensure(prefix))
+	case d != nil:
+		r.enqueue(n.link, d)
+	default: // It gets no place in the table, which requests could otherwise fill.
+		n.unknown = append(n.unknown, prefix)
+		r.wakeAt(r.now)
 	}
 }

@@ -1,6 +1,10 @@
 package babel_test
 
-import "testing"
+import (
+	"testing"
+
+	. "udprip/internal/testkit"
+)
 
 const askFor6 = "seqno-request fd00:1::/32 origin 7 seqno 6 hops "
 
@@ -10,7 +14,7 @@ func TestARouteRequestGetsTheRouteToExactlyThatPrefixOrARetraction(t *testing.T)
 	b.say(routeRequest(net6))
 	g.sent("update", "eth2: update fd00:1::/32 origin 7 seqno 5 metric 196")
 	b.say(routeRequest("fd00:1::/33"))
-	g.sent("retract", "eth2: retract fd00:1::/33")
+	g.sent("retract", "b: retract fd00:1::/33")
 }
 
 // RFC 9229, 2.3
@@ -91,4 +95,31 @@ func TestABetterButInfeasibleOfferIsAskedForASeqno(t *testing.T) {
 	b.say(offer(net6, 7, 4, 99))
 	g.sent("", "b: "+askFor6+"255")
 	g.routes(net6, "a 196")
+}
+
+// 3.8.1.1
+func TestARequestForAnUnknownPrefixIsAnsweredOnceAndTakesNoRoom(t *testing.T) {
+	g, a, _ := newLine(t)
+	a.deaf = true
+	a.say(routeRequest(net4))
+	prefixes, _ := g.Kept()
+	Equal(t, prefixes, 0)
+	g.run(minute)
+	g.sent(net4, "a: retract 10.1.0.0/16")
+}
+
+// 3.8.1.1
+func TestARequestIsAnsweredEvenIfThePrefixIsForgottenMeanwhile(t *testing.T) {
+	g, a, _ := newLine(t)
+	a.say(offer(net4, 7, 5, 65500), retraction(net4))
+	g.now = start.Add(4 * second) // The table is looked over now.
+	a.say(routeRequest(net4))
+	g.sent(net4, "eth1: retract 10.1.0.0/16")
+}
+
+func TestAnAnswerNeverRetractsARouteThatHasJustCome(t *testing.T) {
+	g, a, b := newLine(t)
+	b.deliver(group, packet(routeRequest(net6)))
+	a.say(offer(net6, 7, 5, 100))
+	g.sent(net6, "eth2: update fd00:1::/32 origin 7 seqno 5 metric 196")
 }

@@ -143,6 +143,7 @@ func (r *Router) speak(l *link) {
 	for _, n := range l.neighbors {
 		p = r.packFor(l, n.addr)
 		p.addWritten(n.outbox)
+		r.retractUnknown(n, p)
 		p.flush()
 		n.outbox = nil
 		r.wakeAt(n.deadline())

@@ -27,7 +27,7 @@ type dest struct {
 	connected, originated bool
 	// drifted is whether the metric has changed too little for a triggered update.
 	drifted bool
-	// forgotten tells the queues that still have it to pass it over.
+	// forgotten tells the queues that still have it that another may have taken its place.
 	forgotten bool
 }
 
