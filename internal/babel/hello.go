@@ -80,7 +80,11 @@ func (r *Router) scheduleHello(l *link) {
 
 func (r *Router) nextHello(l *link) message {
 	l.helloSeqno++
-	return message{kind: kindHello, seqno: l.helloSeqno, interval: r.hello, stamped: l.Type == Tunnel, sent: stampAt(r.now)}
+	return r.helloOn(l, l.helloSeqno)
+}
+
+func (r *Router) helloOn(l *link, seqno uint16) message {
+	return message{kind: kindHello, seqno: seqno, interval: r.hello, stamped: l.Type == Tunnel, sent: stampAt(r.now)}
 }
 
 // sendUnicastHellos serves the neighbors that send no other kind, and so may count no other.
@@ -88,7 +92,9 @@ func (r *Router) sendUnicastHellos(l *link) {
 	for _, n := range l.neighbors {
 		if n.multicast.isEmpty() && !n.unicast.isEmpty() {
 			n.helloSeqno++
-			n.outbox = appendMessage(n.outbox, message{kind: kindHello, unicast: true, seqno: n.helloSeqno, interval: r.hello})
+			hello := r.helloOn(l, n.helloSeqno)
+			hello.unicast = true
+			n.outbox = appendMessage(n.outbox, hello)
 		}
 	}
 }
@@ -102,14 +108,13 @@ func (r *Router) owesIHUs(l *link) bool {
 func (r *Router) sendIHUs(l *link, p *packer) {
 	l.lastIHU = r.now
 	for _, n := range l.neighbors {
-		stamped := l.Type == Tunnel && n.stamped
-		if stamped && !p.fits(longestIHU) { // Its timestamps are of use only beside a Hello.
+		if l.Type == Tunnel && !p.fits(longestIHU) { // Timestamps are of use only beside a Hello.
 			p.flush()
 			p.add(r.nextHello(l))
 		}
 		p.add(message{
 			kind: kindIHU, addr: n.addr, metric: n.rxcost, interval: hellosPerIHU * r.hello,
-			stamped: stamped, sent: n.helloSent, received: n.helloReceived,
+			stamped: l.Type == Tunnel && n.stamped, sent: n.helloSent, received: n.helloReceived,
 		})
 	}
 }

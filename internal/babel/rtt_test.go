@@ -125,3 +125,18 @@ func TestALongTimestampIsReadAndAShortOneIgnored(t *testing.T) {
 	a.say(with(a.hello(), stamps(0, second)), with(ihu(96, 1200), stamps(sent, 0, second)))
 	Equal(t, a.seen().RTT, 30*ms)
 }
+
+// 3.2
+func TestEveryHelloOnATunnelHasATimestamp(t *testing.T) {
+	g := newRig(t, tunnel)
+	g.stranger(1, "a").whisper(hello(0x8000, 1, 400))
+	Equal(t, len(g.find("unicast-hello")[0].body), 12)
+}
+
+// 3.2
+func TestATimedIHUHasItsHelloBehindUntimedOnesToo(t *testing.T) {
+	g := newRig(t, tunnel)
+	g.crowd(1, 100, group, hello(0, 1, 400))
+	g.stranger(1, "2:0").say(with(hello(0, 1, 400), stamps(0)))
+	Equal(t, g.find("ihu 2:0")[0].packet, g.find("hello")[1].packet)
+}
