@@ -12,6 +12,8 @@ const (
 	ackPatience = 50 * time.Millisecond
 	ackTimeout  = 300 * time.Millisecond
 	mostCopies  = 4
+	// longestRoundTrip is the most that we allow for, since a neighbor can claim any.
+	longestRoundTrip = 2 * time.Second
 	// On a link with more neighbors than this, their acknowledgments would cost more than a second copy does.
 	mostAckers    = 8
 	copiesToCrowd = 2
@@ -57,7 +59,7 @@ func (r *Router) awaitAcks(l *link, p *packer, updates []sentUpdate) {
 	}
 	copies := slices.MinFunc(updates, func(a, b sentUpdate) int { return int(a.copies) - int(b.copies) }).copies
 	slowest := slices.MaxFunc(sent.waitingFor, func(a, b *neighbor) int { return cmp.Compare(a.rtt, b.rtt) })
-	sent.due = r.now + ackTimeout<<(copies-1) + slowest.rtt
+	sent.due = r.now + ackTimeout<<(copies-1) + min(slowest.rtt, longestRoundTrip)
 	l.unacked = append(l.unacked, sent)
 	r.wakeAt(sent.due)
 }

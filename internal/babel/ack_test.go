@@ -78,3 +78,12 @@ func TestCopiesAndProbesAllowForTheRoundTrip(t *testing.T) {
 	g.run(5 * second)
 	g.sentAt("a: ack-request", 5*second, 5600*ms)
 }
+
+func TestAnAbsurdRoundTripDelaysACopyByTwoSecondsAtMost(t *testing.T) {
+	g, a := newTunnel(t)
+	a.echo(3*minute, 0)
+	a.deaf = true
+	g.originate(net6)
+	g.run(3 * second)
+	g.sentAt("update", 0, 2300*ms)
+}
