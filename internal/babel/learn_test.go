@@ -161,3 +161,11 @@ func BenchmarkLearn10000Routes(b *testing.B) {
 	}
 	b.ReportMetric(float64(kept)/routes, "B-kept/route")
 }
+
+func TestAPrefixGivesBackTheRoomOfRoutesThatAreGone(t *testing.T) {
+	g, _, _, _ := newStar(t)
+	g.crowd(2, 100, group, offer(net6, 7, 5, 150))
+	g.crowd(2, 100, group, retraction(net6))
+	_, room := g.Kept()
+	Equal(t, room <= 4, true)
+}

@@ -95,6 +95,9 @@ func (t *table) remove(d *dest, matches func(*route) bool) (found bool) {
 			d.routes, found = slices.Delete(d.routes, i, i+1), true
 		}
 	}
+	if cap(d.routes) > 4*max(len(d.routes), 1) { // Or else maxRoutes would not bound the memory.
+		d.routes = append([]route(nil), d.routes...)
+	}
 	return found
 }
 
