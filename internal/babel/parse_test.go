@@ -30,12 +30,12 @@ var (
 // 4
 func TestOnlyPacketsFromALinkLocalAddressAndOurPortCount(t *testing.T) {
 	g := newRig(t, wired)
-	for _, from := range []string{"[fe80::a]:6697", "[fd00::a]:6696", "169.254.0.1:6696", "[fe80::1]:6696"} {
+	for _, from := range []string{"[fe80::a]:6697", "[fd00::a]:6696", "169.254.0.1:6696", "[::ffff:169.254.0.1]:6696", "[fe80::1]:6696"} {
 		g.Receive(g.now, node.Packet{Link: 1, Addr: netip.MustParseAddrPort(from), Data: packet(hello(0, 1, 400))})
 	}
 	g.stranger(9, "a").say(hello(0, 1, 400))
 	Equal(t, len(g.Neighbors()), 0)
-	g.counts("ignored", 5)
+	g.counts("ignored", 6)
 }
 
 // 4.2

@@ -155,7 +155,7 @@ func (r *Router) Receive(now time.Time, p node.Packet) {
 	r.setTime(now)
 	r.stats.received++
 	l, from := r.link(p.Link), p.Addr.Addr()
-	if l == nil || p.Addr.Port() != Port || !from.Is6() || !from.IsLinkLocalUnicast() {
+	if l == nil || p.Addr.Port() != Port || !from.Unmap().Is6() || !from.IsLinkLocalUnicast() {
 		r.stats.ignored++
 		return
 	}
