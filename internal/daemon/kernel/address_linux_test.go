@@ -26,14 +26,14 @@ func (l *latest) await(t *testing.T, want string) {
 	Equal(t, l.Load(), any(want))
 }
 
-func watchLinks(t *testing.T, options Options, watcher Watcher) (*Kernel, *journal) {
+func watchLinks(t *testing.T, options Options, watcher Watcher) *journal {
 	warnings := new(journal)
 	k, err := Open(options, func(string) {}, warnings.warn)
 	Must(t, err)
 	stop, err := k.Watch(watcher)
 	Must(t, err)
 	t.Cleanup(stop)
-	return k, warnings
+	return warnings
 }
 
 // slowDAD keeps the interface's new addresses tentative for as long as a test runs.
@@ -139,7 +139,8 @@ func TestCheckLinkLocalSaysWhatToRun(t *testing.T) {
 		sysctl(t, "ipv6/conf/all/forwarding", "1")
 		Equal(t, check([]Interface{{Name: "lo"}}, c), "")
 		Equal(t, check([]Interface{{Name: "c*"}}, c), "")
-		Contains(t, check(c, []Interface{{Name: "c*"}}), "c has no IPv6 link-local address")
+		Equal(t, check(c, c), "")
+		Contains(t, check([]Interface{{Name: "c*"}}, []Interface{{Name: "*"}}), "c has no IPv6 link-local address")
 
 		advice := regexp.MustCompile("^c has no IPv6 link-local address, .* run `ip (.*)`$")
 		command := advice.FindStringSubmatch(check(c, nil))[1]
@@ -165,7 +166,7 @@ func TestCheckLinkLocalSaysWhatToRun(t *testing.T) {
 
 func TestAnInterfaceThatAppearsWithoutALinkLocalAddressIsToldOf(t *testing.T) {
 	inNamespace(t, func() {
-		_, warnings := watchLinks(t, bothFamilies, Watcher{Speaks: func(name string) bool { return name != "passive" }})
+		warnings := watchLinks(t, bothFamilies, Watcher{Speaks: func(name string) bool { return name != "passive" }})
 		addBare(t, "passive")
 		addBare(t, "wg0")
 		warnings.await(t, "wg0 has no IPv6 link-local address")

@@ -52,14 +52,12 @@ func CheckLinkLocal(speaking, passive []Interface) (warnings []string, err error
 	return warnings, nil
 }
 
-// speaks lets passive win, unless it has only a pattern for an interface that speaking names.
+// speaks lets passive win, unless its pattern is the wider one, as "*" is beside "wg*".
 func speaks(name string, speaking, passive []Interface) bool {
-	names := func(i Interface) bool { return i.Name == name }
-	fits := func(i Interface) bool { return i.hasName(name) }
-	if slices.ContainsFunc(speaking, names) {
-		return !slices.ContainsFunc(passive, names)
-	}
-	return slices.ContainsFunc(speaking, fits) && !slices.ContainsFunc(passive, fits)
+	return slices.ContainsFunc(speaking, func(s Interface) bool {
+		overrules := func(p Interface) bool { return p.hasName(name) && (p.Name == s.Name || !p.hasName(s.Name)) }
+		return s.hasName(name) && !slices.ContainsFunc(passive, overrules)
+	})
 }
 
 // inspect tells of the interfaces that are absent, that have an obstacle, or that do not forward IPv4.

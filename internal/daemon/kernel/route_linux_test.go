@@ -84,12 +84,24 @@ type step struct {
 	want string
 }
 
+// switchWithoutGap takes the steps, each of which leaves one route to the prefix, and then closes the Kernel.
+func switchWithoutGap(t *testing.T, k *Kernel, prefix string, steps []step) {
+	count := gaps(t, prefix)
+	for _, s := range steps {
+		s.do()
+		awaitRoutes(t, s.want)
+		auditChangesNothing(t, k)
+	}
+	Must(t, k.Close())
+	awaitRoutes(t)
+	Equal(t, count(), 0)
+}
+
 func TestEverySwitchOfAnIPv6RouteIsOneStep(t *testing.T) {
 	inNamespace(t, func() {
 		ip(t, "address add 2001:db8:9::1/128 dev lo", "address add 2001:db8:a::1/64 dev a nodad")
 		k, warnings := watchingWith(t, bothFamilies, nil)
-		count := gaps(t, site)
-		for _, s := range []step{
+		switchWithoutGap(t, k, site, []step{
 			{func() { k.Set(over(t, site, "fe80::2 a")) }, site + " via fe80::2 dev a proto 151 metric 55151"},
 			{func() { k.Set(over(t, site, "fe80::2 b")) }, site + " via fe80::2 dev b proto 151 metric 55152"},
 			{func() { k.Set(held(site)) }, "unreachable " + site + " dev lo proto 151 metric 55151"},
@@ -100,14 +112,7 @@ func TestEverySwitchOfAnIPv6RouteIsOneStep(t *testing.T) {
 			{func() { k.Configure(Options{}) }, site + " via fe80::3 dev a proto 151 metric 55151"},
 			{func() { k.Set(over(t, site, "2001:db8:a::2 a")) }, site + " via 2001:db8:a::2 dev a proto 151 metric 55152"},
 			{func() { k.Set(over(t, site, "2001:db8:b::2 b")) }, site + " via 2001:db8:b::2 dev b proto 151 metric 55151 onlink"},
-		} {
-			s.do()
-			awaitRoutes(t, s.want)
-			auditChangesNothing(t, k)
-		}
-		Must(t, k.Close())
-		awaitRoutes(t)
-		Equal(t, count(), 0)
+		})
 		Equal(t, warnings.String(), "")
 	})
 }
@@ -133,8 +138,7 @@ func TestEverySwitchOfAnIPv4RouteIsOneStep(t *testing.T) {
 	inNamespace(t, func() {
 		ip(t, "address flush dev b scope global")
 		k, warnings := watchingWith(t, bothFamilies, nil)
-		count := gaps(t, site4)
-		for _, s := range []step{
+		switchWithoutGap(t, k, site4, []step{
 			{func() { k.Set(over(t, site4, "10.0.1.2 a")) }, site4 + " via 10.0.1.2 dev a" + ours},
 			{func() { k.Set(over(t, site4, "fe80::2 b")) }, site4 + " via inet6 fe80::2 dev b" + ours},
 			{func() { k.Set(over(t, site4, "fe80::3 b")) }, site4 + " via inet6 fe80::3 dev b" + ours},
@@ -146,14 +150,7 @@ func TestEverySwitchOfAnIPv4RouteIsOneStep(t *testing.T) {
 			{func() { ip(t, "address add 10.9.9.1/24 dev b") }, site4 + " via 10.9.9.9 dev b table 7" + ours},
 			{func() { k.Set(over(t, site4, "2001:db8:b::2 b")) }, site4 + " via inet6 2001:db8:b::2 dev b table 7" + ours + " onlink"},
 			{func() { k.Set(over(t, site4, "10.0.1.2 a", "fe80::2 b")) }, site4 + " table 7" + ours + " via 10.0.1.2 dev a via inet6 fe80::2 dev b"},
-		} {
-			s.do()
-			awaitRoutes(t, s.want)
-			auditChangesNothing(t, k)
-		}
-		Must(t, k.Close())
-		awaitRoutes(t)
-		Equal(t, count(), 0)
+		})
 		Equal(t, warnings.String(), "")
 	})
 }
