@@ -158,8 +158,8 @@ func TestDatagramsLeaveFromTheLowestLinkLocalAddress(t *testing.T) {
 			route6(t, s, wanted...)
 			s.Send(node.Packet{Link: a, Addr: netip.AddrPortFrom(testGroup, testPort), Data: []byte("not to ourselves")})
 			for _, to := range addrs("ff02::1:6", "fe80::2") {
-				s.Send(node.Packet{Link: a, Addr: netip.AddrPortFrom(to, farPort), Data: to.AsSlice()})
-				Equal(t, far.next(), string(to.AsSlice())+" from [fe80::1%far-a]:6696, hop limit 1, class 0xc0")
+				s.Send(node.Packet{Link: a, Addr: netip.AddrPortFrom(to, farPort), Data: []byte(to.String())})
+				Equal(t, far.next(), to.String()+" from [fe80::1%far-a]:6696, hop limit 1, class 0xc0")
 			}
 		}
 		Equal(t, received.String()+warnings.String(), "")
