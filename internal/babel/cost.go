@@ -18,7 +18,7 @@ func (r *Router) receiveCost(n *neighbor) uint16 {
 		return nominal
 	case n.link.Type == Wireless:
 		return expectedTransmissions(&n.multicast, nominal)
-	case !n.ignoresProbes && (n.multicast.twoOfThree() || n.unicast.twoOfThree()):
+	case !n.ignoresProbes && (n.multicast.twoOfThree() || n.unicast.twoOfThree() || n.isExcused(r.now)):
 		return nominal
 	}
 	return Infinity

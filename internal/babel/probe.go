@@ -13,10 +13,10 @@ const (
 )
 
 type prober struct {
-	probeAt       moment
-	probeGap      time.Duration
-	probes        int
-	ignoresProbes bool
+	probeAt, answered moment
+	probeGap          time.Duration
+	probes            int
+	ignoresProbes     bool
 }
 
 func (p *prober) expectHello(now moment, interval time.Duration) {
@@ -26,10 +26,19 @@ func (p *prober) expectHello(now moment, interval time.Duration) {
 }
 
 // endProbing takes any packet for an answer.
-func (p *prober) endProbing() {
-	if p.probes > 0 {
-		*p = prober{probeAt: never}
+func (n *neighbor) endProbing() {
+	if n.probes > 0 {
+		n.probes, n.ignoresProbes, n.answered = 0, false, n.heard
+		n.probeAt = n.heard + max(n.multicast.interval, n.unicast.interval) // In case the next Hello is lost too.
 	}
+}
+
+// isExcused keeps a link up that has lost two Hellos of three, if it answered our probes then and is
+// mostly sound. At 5% loss that happens once in 200 Hellos, so a large network would never be at rest.
+func (n *neighbor) isExcused(now moment) bool {
+	const mostLost = 6
+	h := &n.multicast
+	return n.rxcost < Infinity && now-n.answered < 3*h.interval && h.lost(historyLength) <= mostLost
 }
 
 func (r *Router) probe(n *neighbor) {

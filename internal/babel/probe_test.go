@@ -14,12 +14,12 @@ func TestALinkIsDownWhenAHelloIsOverdueAndFourProbesGoUnanswered(t *testing.T) {
 	a.costs(96)
 }
 
-func TestANeighborThatAnswersAProbeIsLeftToTwoOutOfThree(t *testing.T) {
+func TestAnsweredProbesExcuseSixLostHellosOfSixteen(t *testing.T) {
 	g := newRig(t, wired)
 	a := g.join(1, "a")
 	a.mute = true
-	g.run(9*second - 1)
-	g.sentAt("ack-request", 4*second)
+	g.run(29*second - 1)
+	g.sentEvery("ack-request", 4*second, 4*second)
 	a.costs(96)
 	g.run(1)
 	a.costs(infinity)
