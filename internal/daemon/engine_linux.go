@@ -79,10 +79,8 @@ func openBabel(c *config.Config, outlet node.Outlet, log *logbook) (stack, error
 		place = rand.Text()
 		log.printf("%v; so the router ID will differ after a restart", err)
 	}
-	id := babel.IDOf(place + c.ID)
-	log.printf("the router ID is %s", id)
 	outlet.Send = socket.Send
-	router := babel.New(time.Now(), babel.Config{ID: id, Hello: c.Timers.Period}, outlet)
+	router := babel.New(time.Now(), babel.Config{ID: babel.IDOf(place + c.ID), Hello: c.Timers.Period}, outlet)
 	return stack{babelEngine{router}, socket, socket.SetSubnets}, nil
 }
 
