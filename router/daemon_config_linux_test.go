@@ -35,8 +35,12 @@ func shortDir(t testing.TB) string {
 
 // configure starts a daemon whose period is so long that only triggered updates count.
 func (m *machine) configure(protocolFlag, text string, environment ...any) *configured {
+	return m.configureEvery(10*time.Minute, protocolFlag, text, environment...)
+}
+
+func (m *machine) configureEvery(period time.Duration, protocolFlag, text string, environment ...any) *configured {
 	c := &configured{m: m, dir: shortDir(m.t)}
-	c.top = fmt.Sprintf("protocol = %q\ncontrol = 'ctl'\nperiod = 600\n", strings.TrimPrefix(protocolFlag, "--protocol="))
+	c.top = fmt.Sprintf("protocol = %q\ncontrol = 'ctl'\nperiod = %q\n", strings.TrimPrefix(protocolFlag, "--protocol="), period)
 	c.write(text)
 	c.process = m.start(append(append([]any{"env"}, environment...), binary, "daemon", "--config", c.path("c.toml"))...)
 	c.await("the control socket", func() bool { return start(m.t, "ctl", "--control", c.path("ctl"), "stats").exitCode() == 0 })
@@ -145,6 +149,18 @@ func TestTheKernelDoesNotSeeAReloadHalfDone(t *testing.T) {
 	Equal(t, strings.Count(watch.out.String(), "192.168.3.0/24"), 1)
 }
 
+// scrape returns the metrics of a daemon that serves them at 127.0.0.1:9151.
+func (m *machine) scrape() string {
+	var conn net.Conn
+	var err error
+	m.inside(func() { conn, err = net.Dial("tcp", "127.0.0.1:9151") })
+	Must(m.t, err)
+	defer conn.Close()
+	io.WriteString(conn, "GET /metrics HTTP/1.0\r\n\r\n")
+	answer, _ := io.ReadAll(conn)
+	return string(answer)
+}
+
 func TestABadFileLeavesTheOldConfig(t *testing.T) {
 	t.Parallel()
 	m := line(t, 2)
@@ -166,15 +182,9 @@ func TestABadFileLeavesTheOldConfig(t *testing.T) {
 	}
 	Equal(t, first.ctl(0, "interfaces", "--json"), before)
 	Contains(t, first.ctl(0, "why", "192.168.77.0/24"), "originated here")
+	Contains(t, first.ctl(2, "why", "fd00::1"), "fd00::1 is IPv6, which measured does not route")
 
-	var conn net.Conn
-	var err error
-	m[1].inside(func() { conn, err = net.Dial("tcp", "127.0.0.1:9151") })
-	Must(t, err)
-	defer conn.Close()
-	io.WriteString(conn, "GET /metrics HTTP/1.0\r\n\r\n")
-	scrape, _ := io.ReadAll(conn)
-	Contains(t, string(scrape), "\nudprip_config_last_reload_successful 0\n", `udprip_config_reloads_total{result="failure"} 6`,
+	Contains(t, m[1].scrape(), "\nudprip_config_last_reload_successful 0\n", `udprip_config_reloads_total{result="failure"} 6`,
 		`udprip_routes{origin="learned"} 1`, `udprip_routes{origin="connected"} 2`, `udprip_routes{origin="originated"} 1`,
 		`udprip_neighbors{interface="to2"} 1`, `udprip_link_loss_ratio{interface="to2",neighbor="10.0.12.2"} 0`, `udprip_packets_dropped_total{cause="malformed"} 0`)
 }

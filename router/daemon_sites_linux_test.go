@@ -52,17 +52,27 @@ func bareMachine(t *testing.T) *machine {
 }
 
 func newSite(t *testing.T, n int) *site {
+	s := siteWithLAN(t, n)
+	s.write("key", firstKey)
+	s.write("partner.key", partnerKey)
+	s.runExample("five-sites", "")
+	return s
+}
+
+func siteWithLAN(t *testing.T, n int) *site {
 	s := &site{machine: bareMachine(t), computer: bareMachine(t), folder: t.TempDir()}
 	s.n = n
 	s.sh("ip link add lan0 up type veth peer name eth0 netns %s; ip address add 10.%d.0.1/24 dev lan0", s.computer.name, n)
 	s.computer.sh("ip link set eth0 up; ip address add 10.%d.0.100/24 dev eth0; ip route add default via 10.%[1]d.0.1", n)
-	config, err := os.ReadFile(example(t, fmt.Sprintf("daemon/five-sites/site%d.toml", n)))
-	Must(t, err)
-	s.write("udprip.toml", fmt.Sprintf("control = %q\n", s.path("control"))+strings.ReplaceAll(string(config), "/etc/udprip", s.folder))
-	s.write("key", firstKey)
-	s.write("partner.key", partnerKey)
-	s.startService()
 	return s
+}
+
+// runExample starts the site's daemon with its config from an example's folder, below these lines.
+func (s *site) runExample(folder, top string) {
+	config, err := os.ReadFile(example(s.t, fmt.Sprintf("daemon/%s/site%d.toml", folder, s.n)))
+	Must(s.t, err)
+	s.write("udprip.toml", fmt.Sprintf("%scontrol = %q\n", top, s.path("control"))+strings.ReplaceAll(string(config), "/etc/udprip", s.folder))
+	s.startService()
 }
 
 // tunnel has the addresses of a WireGuard tunnel: one of its own at each end, and no subnet.
@@ -139,9 +149,11 @@ func (s *site) losesNoPing(address string, action func()) {
 func TestTheWalkThroughShowsTheRealConfig(t *testing.T) {
 	page, err := os.ReadFile("../docs/deploy.md")
 	Must(t, err)
-	config, err := os.ReadFile(example(t, "daemon/five-sites/site1.toml"))
-	Must(t, err)
-	Contains(t, string(page), "```toml\n"+string(config)+"```")
+	for _, folder := range []string{"five-sites", "babel-mesh"} {
+		config, err := os.ReadFile(example(t, "daemon/"+folder+"/site1.toml"))
+		Must(t, err)
+		Contains(t, string(page), "```toml\n"+string(config)+"```")
+	}
 }
 
 func TestFiveSites(t *testing.T) {

@@ -7,9 +7,9 @@ section: net
 priority: optional
 description: |
   routing daemon for small networks, and a lab for learning routing
-  The program "router" keeps the kernel's IPv4 routes by RIPv2 or by measured
-  loss and latency. It also runs UDPRIP and link-state routers with a shell, and
-  whole networks of them. Installing it starts nothing.
+  The program "router" keeps the kernel's routes by Babel, for IPv4 and IPv6,
+  or by RIPv2 or measured loss and latency. It also runs UDPRIP and link-state
+  routers with a shell, and whole networks of them. Installing it starts nothing.
 contents:
   - { src: "${PROGRAM}", dst: /usr/bin/router, expand: true }
   - { src: .ci/package/udprip.service, dst: /usr/lib/systemd/system/udprip.service, file_info: { mode: 0644 } }
