@@ -140,6 +140,19 @@ func TestARingHealsWithoutWaitingOutADoubt(t *testing.T) {
 	}
 }
 
+func TestNewTimersConfirmNoOffer(t *testing.T) {
+	r := newRig(t, RIPv2)
+	r.hear("1.2", wire(response, eight(1)))
+	r.hear("2.2", wire(response, eight(2)))
+	r.hear("1.2", wire(response, eight(16)))
+	r.wait(time.Millisecond)
+	r.SetTimers(r.now, RIPv2.Timers.Scaled(time.Second))
+	r.SetPolicy(r.now, 1, host.Policy{Cost: 2}) // This has every route chosen again.
+	r.has("")
+	r.wait(doubtTime)
+	r.has("8.0.0.0/8 3 2.2")
+}
+
 func TestAnOfferThatMayRestOnOursWaitsToBeHeardAgain(t *testing.T) {
 	r := newRig(t, RIPv2)
 	r.hear("1.2", wire(response, eight(1)))

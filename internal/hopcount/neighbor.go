@@ -25,7 +25,7 @@ type neighbor struct {
 	Neighbor
 	subnet host.Subnet
 	gone   bool
-	// graceUntil keeps it from expiring because the timeout was shortened.
+	// graceUntil keeps it and its offers from expiring because the timeout was shortened.
 	graceUntil time.Time
 	stamps     stamps
 	prober
@@ -92,7 +92,7 @@ func (r *Router) dropNeighbors(isGone func(*neighbor) bool) {
 
 func (r *Router) expireSilent(now time.Time) {
 	r.dropNeighbors(func(n *neighbor) bool {
-		return r.hasExpired(now, node.Later(n.graceUntil, n.Heard.Add(r.config.Timeout)))
+		return r.hasExpired(now, n.expiry(n.Heard, r.config.Timeout))
 	})
 }
 
@@ -102,4 +102,9 @@ func (r *Router) hasExpired(now, expires time.Time) bool {
 		r.expiry.NoLaterThan(now.Add(max(expires.Sub(now), r.config.Timeout/256)))
 	}
 	return !now.Before(expires)
+}
+
+// expiry is when the neighbor, or an offer of it, is void if it was last heard at that time.
+func (n *neighbor) expiry(heard time.Time, timeout time.Duration) time.Time {
+	return node.Later(n.graceUntil, heard.Add(timeout))
 }

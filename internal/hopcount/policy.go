@@ -97,11 +97,6 @@ func (r *Router) SetTimers(now time.Time, timers Timers) {
 	for _, n := range r.neighbors {
 		n.graceUntil = now.Add(timers.Timeout)
 	}
-	for _, rt := range r.table.routes {
-		for i := range rt.offers {
-			rt.offers[i].heard = now
-		}
-	}
 	r.expiry.NoLaterThan(now.Add(timers.Timeout))
 	r.nextUpdate = now
 }

@@ -109,7 +109,7 @@ func (r *Router) Routes() []Route {
 // and chooses every route again.
 func (r *Router) sweep(now time.Time, cause node.Cause) {
 	isVoid := func(o offer) bool {
-		return o.from.gone || o.total().Hops == Unreachable || r.hasExpired(now, o.heard.Add(r.config.Timeout))
+		return o.from.gone || o.total().Hops == Unreachable || r.hasExpired(now, o.from.expiry(o.heard, r.config.Timeout))
 	}
 	for _, rt := range r.table.all() {
 		var peer netip.Addr
