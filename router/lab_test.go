@@ -109,7 +109,7 @@ func TestANewcomersGuessesAreTakenOrCorrected(t *testing.T) {
 
 func TestTheOutputIsTheSameOnOneCoreAndOnMany(t *testing.T) {
 	t.Parallel()
-	for _, protocol := range []string{"dv", "lsr"} {
+	for _, protocol := range []string{"dv", "lsr", "babel"} {
 		run := func(cores int) string {
 			p := prepare(t, "lab", "random:100", "--sim", "--protocol", protocol, "--loss", "5%", "--delay", "4ms")
 			p.cmd.Env = append(p.cmd.Environ(), fmt.Sprint("GOMAXPROCS=", cores))

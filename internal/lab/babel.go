@@ -22,7 +22,7 @@ const hellosOfHysteresis = 30
 func (b Babel) Plan(t *topology.Topology) Plan {
 	plan := Plan{
 		Rules: judge.Rules{Limit: babel.MaxCost, MostHops: 1}, Port: babel.Port, Seat: b.seat, CheckPeriod: babel.CheckHello,
-		RoutesOnly: true, NoticesOneWay: true, NeverCounts: true, BytesPerRoute: 500, BytesPerOffer: 200,
+		RoutesOnly: true, NoticesOneWay: true, NeverCounts: true, BytesPerRoute: 200, BytesPerOffer: 350,
 		SlowPeriods: hellosOfHysteresis + len(t.Routers), // A small change of a metric may rest for a period at each router.
 	}
 	plan.Topology, plan.Notes = b.fit(t)

@@ -41,6 +41,17 @@ func TestBabelNeverLoops(t *testing.T) {
 	}
 }
 
+// By a strict 2-out-of-3, some link of so many would always be down.
+func TestBabelComesToRestAtTenPercentLoss(t *testing.T) {
+	open(t, "random:60", Config{Protocol: Babel{}, Sim: &fabric.Fault{Loss: 0.1, Delay: 5 * time.Millisecond}, Seed: 1}).weather()
+}
+
+func TestBabelSettlesOnPublishedTopologies(t *testing.T) {
+	for _, path := range sharedTopologies(t, "*.gml") {
+		open(t, path, Config{Protocol: Babel{}, Sim: &fabric.Fault{}}).weather()
+	}
+}
+
 func TestWhatBabelMakesOfWeights(t *testing.T) {
 	for weight, want := range map[string]struct{ cost, note string }{
 		"65532":    {"65534", ""},
