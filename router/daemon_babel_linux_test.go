@@ -238,6 +238,8 @@ func TestBabelHoldsALostPrefixAsUnreachable(t *testing.T) {
 	second.reloadWith("announce = ['192.168.2.0/24']\n" + onCables)
 	m[1].gainsRoute("192.168.2.0/24 via")
 	m[1].losesRoute("unreachable 192.168.2.0/24")
+	first.reloadWith(onCables + "accept = []")
+	m[1].gainsRoute("unreachable 192.168.2.0/24")
 	Equal(t, first.say("quit").exitCode(), 0)
 	Equal(t, m[1].ourRoutes(), "")
 }
