@@ -237,7 +237,7 @@ func (o *labOptions) start() error {
 	}
 	l, err := lab.New(o.config, out)
 	switch {
-	case errors.Is(err, lab.ErrStart) && len(o.runs) > 0:
+	case errors.Is(err, lab.ErrStart) && (len(o.runs) > 0 || o.sim):
 		return failure{err}
 	case errors.Is(err, lab.ErrStart):
 		return failure{fmt.Errorf("%w; or use --sim, which needs no sockets", err)}

@@ -17,6 +17,8 @@ func TestBabelInTheLabRefusesWhatItCannotDo(t *testing.T) {
 	refused(t, 2, "--protocol babel needs --sim", "lab", "--protocol", "babel")
 	refused(t, 2, "babel always has port 6696", "lab", "--sim", "--protocol", "babel", "--port", 7000)
 	refused(t, 2, "babel needs a period from", "lab", "--sim", "--protocol", "babel", "--period", 200)
+	hub := script(t, "", "star:1030", "--sim", "--protocol", "babel")
+	Equal(t, hub.log.String(), "router: cannot start the lab: r1: a router has at most 1024 neighbors\n")
 }
 
 func TestCompareLeavesBabelOutOfWhatOnlyTheOthersCanDo(t *testing.T) {

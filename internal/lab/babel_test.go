@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -19,6 +20,8 @@ func babbling(t *testing.T, source string) bench {
 	return b
 }
 
+// A history that is not careful, or has one-way links, could meet the corner of the next test.
+// That takes so many coincidences that none of the first 5,000 does.
 func TestBabelNeverLoops(t *testing.T) {
 	for name, g := range map[string]gale{
 		"careful":  {careful: true},
@@ -39,6 +42,17 @@ func TestBabelNeverLoops(t *testing.T) {
 			t.Logf("%d histories, %d changes", histories, changes)
 		})
 	}
+}
+
+// This is the corner that docs/lab.md names.
+func TestABabelNeighborThatMissesARestartCanCloseALoop(t *testing.T) {
+	b := babbling(t, writeTopology(t, "A B 1\nB C 1\nA C 5\nA D 1\n"))
+	for _, line := range []string{"sleep 20", "cut A B", "cut A D", "kill A", "start A", "sleep 0.5", "watch", "mend A B"} {
+		b.run("%s", line)
+	}
+	Contains(t, b.out.String(), "LOOP toward D: B → A → C → B")
+	b.run("sleep %s", babel.DefaultHello)
+	Fails(t, b.try("at B trace D"), "has no route there")
 }
 
 // By a strict 2-out-of-3, some link of so many would always be down.
@@ -69,7 +83,7 @@ func TestWhatBabelMakesOfWeights(t *testing.T) {
 	}
 }
 
-func TestASumThatReachesInfinityIsNoRouteAndNoCount(t *testing.T) {
+func TestASumThatReachesInfinityIsNoRoute(t *testing.T) {
 	b := babbling(t, "line:3")
 	_, err := b.Commands().Parse("weight r1 r2 65535")
 	Fails(t, err, "not a whole number from 1 to 65534")
@@ -77,8 +91,15 @@ func TestASumThatReachesInfinityIsNoRouteAndNoCount(t *testing.T) {
 	Contains(t, b.output("settle"), "reaches a cost of 65534: that rules out 1 route, such as r1 to r3 at 65535")
 	Contains(t, b.output("at r1 why r3"), "65534 + 1 = 65535", "above the cap")
 	Equal(t, b.costsTo("r1", "r3"), []int{2})
-	b.run("kill r2")
-	Equal(t, strings.Contains(b.output("settle"), "count to infinity"), false)
+}
+
+func TestADearRouteOfBabelIsNoCountToInfinity(t *testing.T) {
+	b := babbling(t, writeTopology(t, "a b 25000\nb c 25000\na c 30000\n"))
+	for _, line := range []string{"settle", "watch a", "at c del a", "at c del b", "settle"} {
+		b.run("%s", line)
+	}
+	Contains(t, b.out.String(), "a: route to c: cost 50000")
+	Equal(t, strings.Contains(b.out.String(), "count to infinity"), false)
 }
 
 func TestBabelAvoidsAOneWayLink(t *testing.T) {
@@ -104,8 +125,9 @@ func TestBabelTakesLeaveOfADeletedLinkAndTellsOfALossOnce(t *testing.T) {
 
 func TestARestartedBabelRouterIsReachableWithinASecond(t *testing.T) {
 	b := babbling(t, "grid:4x4")
-	for _, down := range []string{"0", "3", "25", "1000"} {
-		b.settled()
+	b.settled()
+	// With a new ID at each start, so many would fill the others' source tables.
+	for _, down := range append(slices.Repeat([]string{"0"}, 20), "3", "25", "1000") {
 		b.run("kill r6")
 		b.run("sleep %s", down)
 		b.run("start r6")

@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -101,10 +102,13 @@ func (m *member) start(port fabric.Port) error {
 	m.port, m.router, m.console.Counters = port, router, port.Counters
 	m.lab.locked(func() { m.setState(Running) })
 	for _, to := range slices.Sorted(maps.Keys(m.startup)) {
-		err = errors.Join(err, m.add(setup.Now, to, m.startup[to]))
+		err = cmp.Or(err, m.add(setup.Now, to, m.startup[to]))
 	}
 	port.Start(router)
-	return err
+	if err != nil {
+		return fmt.Errorf("%s: %w", m.name, err)
+	}
+	return nil
 }
 
 func (m *member) add(now time.Time, to int, weight node.Cost) error {
