@@ -153,6 +153,7 @@ func (r *Router) packUrgent(l *link, p *packer) {
 	}
 	r.stats.triggered++
 	r.awaitAcks(l, p, carried)
+	r.packPeriodic(l, p) // Or else a stream of small urgent packets would leave it no turn.
 	if len(l.urgent)+len(l.periodic) > 0 {
 		p.flush()
 	}

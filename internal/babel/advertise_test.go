@@ -121,3 +121,18 @@ func TestAFlappingNeighborDoesNotHoldUpThePeriodicUpdate(t *testing.T) {
 	}
 	g.sentEvery("eth2: update", 12*second, 16*second)
 }
+
+// 3.7.1
+func TestAStreamOfRequestsDoesNotHoldUpThePeriodicUpdate(t *testing.T) {
+	g, a, b := newLine(t)
+	a.offerMany(0, 1000)
+	g.settle()
+	for len(g.find("eth2: update")) == 0 {
+		g.run(ms)
+	}
+	for range 200 {
+		b.deliver(group, packet(routeRequest(numbered(0))))
+		g.run(ms / 2)
+	}
+	Equal(t, len(g.find("update "+numbered(999))), 1)
+}
