@@ -46,11 +46,13 @@ func TestACopySaysWhatIsTrueWhenItIsSent(t *testing.T) {
 
 func TestNoCopyIsSentForANeighborThatIsNoLongerHeard(t *testing.T) {
 	g, a, _ := newLine(t)
-	a.deaf = true
+	a.mute, a.deaf = true, true
 	g.originate(net6)
 	a.say(hello(0, 9, 400))
 	g.run(2 * second)
 	g.sent("update")
+	g.originate()
+	g.sent("eth1: ack-request")
 }
 
 // 3.7.2
@@ -60,6 +62,7 @@ func TestMoreThanEightNeighborsGetTwoCopiesAndAreNotAskedToAcknowledge(t *testin
 		g.crowd(1, count, group, hello(0, 1, 6000))
 		g.run(6 * second)
 		g.originate(net6)
+		g.crowd(1, count, group, tlv(3, u16(0)))
 		g.run(2 * second)
 		g.sentAt("ack-request", asked...)
 		if asked == nil {
@@ -86,4 +89,15 @@ func TestAnAbsurdRoundTripDelaysACopyByTwoSecondsAtMost(t *testing.T) {
 	g.originate(net6)
 	g.run(3 * second)
 	g.sentAt("update", 0, 2300*ms)
+}
+
+func TestAChangeGetsAllItsCopiesThoughAnOlderUpdateIsAtItsLast(t *testing.T) {
+	g, a, _ := newLine(t)
+	a.deaf = true
+	g.originate(net6)
+	g.run(2099 * ms)
+	g.now = g.now.Add(ms)
+	g.originate()
+	g.run(3 * second)
+	g.sentAt("eth1: retract", 0, 300*ms, 900*ms, 2100*ms)
 }

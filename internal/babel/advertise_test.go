@@ -95,9 +95,7 @@ func TestAnUrgentUpdateOvertakesThePeriodicOne(t *testing.T) {
 	g, a, _ := newLine(t)
 	a.offerMany(0, 5000)
 	g.settle()
-	for len(g.find("update")) == 0 {
-		g.run(10 * ms)
-	}
+	g.await("update")
 	Equal(t, len(g.find("update")) < 1200, true)
 	a.say(offer(net6, 7, 5, 100))
 	g.run(4 * ms)
@@ -127,12 +125,21 @@ func TestAStreamOfRequestsDoesNotHoldUpThePeriodicUpdate(t *testing.T) {
 	g, a, b := newLine(t)
 	a.offerMany(0, 1000)
 	g.settle()
-	for len(g.find("eth2: update")) == 0 {
-		g.run(ms)
-	}
+	g.await("update")
 	for range 200 {
 		b.deliver(group, packet(routeRequest(numbered(0))))
 		g.run(ms / 2)
 	}
 	Equal(t, len(g.find("update "+numbered(999))), 1)
+}
+
+// 3.7.1
+func TestAPeriodicUpdateThatOutlastsItsIntervalStillReachesItsEnd(t *testing.T) {
+	g, a, _ := newLine(t)
+	a.offerMany(0, 3000)
+	g.SetHello(g.now, 10*ms)
+	g.run(500 * ms)
+	g.clear()
+	g.run(300 * ms)
+	Equal(t, len(g.find(numbered(2999))) > 0, true)
 }

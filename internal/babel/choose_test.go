@@ -5,8 +5,8 @@ import "testing"
 // 3.6
 func TestTheLeastMetricWinsWhateverItsSeqno(t *testing.T) {
 	g, a, b, c := newStar(t)
-	b.say(offer(net6, 7, 9, 150))
 	c.say(offer(net6, 7, 5, 120))
+	b.say(offer(net6, 7, 9, 150))
 	g.routes(net6, "a 196")
 	a.say(retraction(net6))
 	g.routes(net6, "c 216")
@@ -35,4 +35,11 @@ func TestOurOwnPrefixBeatsEveryOffer(t *testing.T) {
 	g.routes(net6, "own")
 	g.originate()
 	g.routes(net6, "a 196")
+}
+
+func TestTheSameNextHopOnAnotherLinkIsAChange(t *testing.T) {
+	g, a, _, _ := newStar(t)
+	g.join(2, "a").say(offer(net6, 7, 5, 100))
+	a.say(retraction(net6))
+	g.counts("route_changes", 2)
 }

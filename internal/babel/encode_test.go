@@ -93,3 +93,13 @@ func TestAnIntervalIsRoundedUp(t *testing.T) {
 	g.run(0)
 	g.sent("hello", "eth1: hello 101")
 }
+
+// 4
+func TestTheLongestUpdatesStillFitTheirPacket(t *testing.T) {
+	g, a, _ := newLine(t)
+	for i := range uint16(1000) {
+		a.deliver(group, packet(offer(fmt.Sprintf("%x::/%d", 0x2000+i<<8&0x7f00+i>>7, 128-i*i%61), 2+i, 5, 100)))
+	}
+	g.run(0)
+	Equal(t, len(g.find("update")), 1000)
+}

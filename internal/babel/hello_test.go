@@ -129,3 +129,20 @@ func TestAFarewellRetractsAllAndPromisesAHelloThatNeverComes(t *testing.T) {
 	g.sent("", "eth1: hello 1", "eth1: retract *", "eth1: hello 1", "eth1: retract *")
 	Equal(t, len(g.packets), 2)
 }
+
+func TestANeighborThatDoesNotHearUsGetsAnIHUWithEveryHello(t *testing.T) {
+	g, a, _ := newLine(t)
+	a.rxcost = infinity
+	g.run(4 * second)
+	g.clear()
+	g.run(minute)
+	g.sentEvery("ihu a", 3*second, 4*second)
+}
+
+func TestAGreetingTakesThePlaceOfAPeriodicUpdateThatIsNearlyDue(t *testing.T) {
+	g, _, _, _ := newStar(t)
+	g.run(12 * second)
+	g.stranger(2, "d").say(hello(0, 1, 400))
+	g.run(300 * ms)
+	g.sentAt("eth2: update", 100*ms)
+}

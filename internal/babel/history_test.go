@@ -80,3 +80,10 @@ func TestUnicastHellosHaveAHistoryOfTheirOwnAndEitherWillDo(t *testing.T) {
 	a.whisper(hello(0x8000, 9000, 400))
 	a.costs(96)
 }
+
+func TestLossIsThatOfUnicastHellosIfThereAreNoOthers(t *testing.T) {
+	a := newRig(t, wired).stranger(1, "a")
+	a.whisper(hello(0x8000, 1, 400))
+	a.whisper(hello(0x8000, 4, 400))
+	Equal(t, a.seen().Loss, 50)
+}

@@ -38,3 +38,14 @@ func TestAHoldEndsWithTheNextRouteAndLeavesNoMark(t *testing.T) {
 	g.run(8 * second)
 	g.routes(net6, "")
 }
+
+// 3.5.4
+func TestAPrefixIsHeldWhileItsRetractionWaitsForItsTurn(t *testing.T) {
+	g, a, _ := newLine(t)
+	g.SetHello(g.now, 10*ms)
+	a.offerMany(0, 10_000)
+	a.say(wildcardRetraction)
+	g.run(30 * ms)
+	g.sent("retract " + numbered(9999))
+	g.routes(numbered(9999), "held")
+}

@@ -43,3 +43,10 @@ func TestANewSettingTakesEffectWithoutWaiting(t *testing.T) {
 	g.set(3, tunnel)
 	g.routes(net6, "b 146")
 }
+
+func TestEvenTheSlightestAdvantageTellsInTheEnd(t *testing.T) {
+	g, _, b := newRace(t)
+	b.say(offer(net6, 7, 5, 99))
+	g.run(24 * second)
+	g.routes(net6, "b 195")
+}

@@ -119,6 +119,11 @@ func TestBarredOffersTakeAtMostHalfOfTheRoom(t *testing.T) {
 	a := g.join(1, "a")
 	a.offerMany(0, 25_001)
 	Equal(t, a.seen().Offers, 25_000)
+	a.say(wildcardRetraction)
+	g.run(4 * second)
+	g.PretendRoutes(249_999)
+	a.offerMany(0, 2)
+	Equal(t, a.seen().Offers, 1)
 	a.say(offer(net6, 7, 5, 100))
 	g.routes(net6, "a 196")
 }

@@ -47,11 +47,15 @@ func TestALinkThatTurnsPassiveSaysFarewell(t *testing.T) {
 	g.routes(net6, "")
 }
 
-func TestALinkWithoutALinkLocalAddressIsSilent(t *testing.T) {
-	g := newRig(t, wired)
-	g.SetSubnets(g.now, host.Subnets{subnet(1, "fd00:1::1/32")})
-	g.run(minute)
-	g.sent("")
+func TestALinkIsSilentWithoutALinkLocalAddressOrARoutedSubnet(t *testing.T) {
+	unrouted := subnet(1, "fe80::1/64")
+	unrouted.Routed = false
+	for _, s := range []host.Subnet{subnet(1, "fd00:1::1/32"), unrouted} {
+		g := newRig(t, wired)
+		g.SetSubnets(g.now, host.Subnets{s})
+		g.run(minute)
+		g.sent("hello 400")
+	}
 }
 
 func TestALostLinkLosesItsRoutesAtOnceWithoutTryingItsOtherNeighbors(t *testing.T) {
@@ -144,4 +148,27 @@ func TestANeighborThatOnlyUsesUnicastIsAnsweredThatWay(t *testing.T) {
 	a.whisper(a.hello())
 	g.run(50 * ms)
 	g.sent("hello", "eth1: hello 400")
+}
+
+func TestANewCostIsAnnouncedAtOnce(t *testing.T) {
+	g, _, _ := newLine(t)
+	g.set(1, babel.Settings{Policy: host.Policy{Cost: 300}})
+	g.run(0)
+	g.sent("ihu", "eth1: ihu a 300 1200")
+}
+
+func TestTheSettingsOfALinkGoWithIt(t *testing.T) {
+	g := newRig(t, wired)
+	g.SetSubnets(g.now, nil)
+	g.address()
+	g.run(minute)
+	g.sent("")
+}
+
+func TestANewLinkLocalAddressIsANewStart(t *testing.T) {
+	g, _, _, _ := newStar(t)
+	g.SetSubnets(g.now, host.Subnets{subnet(1, "fe80::2/64")})
+	g.run(0)
+	g.sent("", "eth1: hello 400", "eth1: retract *", "eth1: request *")
+	g.routes(net6, "held")
 }

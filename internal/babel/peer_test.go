@@ -87,7 +87,10 @@ func (p *peer) sign(to netip.Addr, data []byte) []byte {
 	return slices.Concat(data, tlv(16, mac(p.key, p.addr, to, data)))
 }
 
+// deliver wipes the datagram afterwards, as a transport may.
 func (p *peer) deliver(to netip.Addr, data []byte) {
+	data = slices.Clone(data)
+	defer clear(data)
 	p.rig.Receive(p.rig.now, node.Packet{Link: p.link, Multicast: to == group, Addr: netip.AddrPortFrom(p.addr, 6696), Data: data})
 }
 

@@ -31,3 +31,11 @@ func TestANeighborThatIsNotUpIsNotProbed(t *testing.T) {
 	g.run(10 * second)
 	g.sent("ack-request")
 }
+
+func TestProbesAreAtLeast100MillisecondsApart(t *testing.T) {
+	g, a, _ := newLine(t)
+	a.deaf = true
+	a.say(hello(0, 2, 40))
+	g.run(second)
+	g.sentAt("a: ack-request", 500*ms, 600*ms, 700*ms, 800*ms)
+}

@@ -36,9 +36,10 @@ func TestASeqnoRequestNeverGoesBackAndPrefersAFeasibleRoute(t *testing.T) {
 	g.sent("")
 	b.say(offer(net6, 7, 5, 900))
 	g.sent("", "b: "+askFor6+"8")
-	c.say(offer(net6, 7, 5, 150))
+	c.say(offer(net6, 7, 5, 900))
+	b.say(offer(net6, 7, 5, 150))
 	a.say(seqnoRequest(net6, 7, 7, 9))
-	g.sent("", "c: seqno-request fd00:1::/32 origin 7 seqno 7 hops 8")
+	g.sent("", "b: seqno-request fd00:1::/32 origin 7 seqno 7 hops 8")
 }
 
 // 3.8.1.2
@@ -71,4 +72,26 @@ func TestAForwardedRequestIsResentThreeTimesAndThenForgotten(t *testing.T) {
 		g.run(minute)
 		g.sentAt("a: seqno-request", 0, second, 3*second, 7*second)
 	}
+}
+
+// 3.8.1.2
+func TestARequestThatHadNowhereToGoMakesNoneRedundant(t *testing.T) {
+	g, a, b, c := newStar(t)
+	b.say(ihu(infinity, 1200), offer(net6, 7, 5, 150))
+	a.say(seqnoRequest(net6, 7, 6, 9))
+	g.sent("seqno-request")
+	c.say(seqnoRequest(net6, 7, 6, 9))
+	g.sent("", "a: "+askFor6+"8")
+}
+
+func TestANewerRequestStartsItsTimerAfreshAndEndsWithTheRoute(t *testing.T) {
+	g, a, b, _ := newStar(t)
+	b.say(seqnoRequest(net6, 7, 6, 9))
+	g.run(8 * second)
+	b.say(seqnoRequest(net6, 7, 7, 9))
+	g.run(second)
+	g.sentAt("a: seqno-request", 0, second)
+	a.say(retraction(net6), offer(net6, 7, 5, 100))
+	g.run(minute)
+	g.sent("a: seqno-request")
 }

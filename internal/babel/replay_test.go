@@ -186,3 +186,22 @@ func TestALinkKeepsAtMost1024SendersAndDropsThoseThatNeverAnswer(t *testing.T) {
 	g.run(30 * second)
 	g.stranger(1, "b").challenged()
 }
+
+func TestARecordingOfAnEarlierRunCostsNoRoute(t *testing.T) {
+	g, a := newSigned(t)
+	a.say(offer(net6, 7, 5, 100))
+	a.send(group, a.sign(group, packet(wildcardRetraction, tlv(17, u16(9, 9), []byte("run 0")))))
+	g.sent("challenge", "a: challenge")
+	g.routes(net6, "a 196")
+}
+
+// 6.2
+func TestAnIndexHasAtMost32Bytes(t *testing.T) {
+	g := newRig(t, keyed("k"))
+	a := g.stranger(1, "a")
+	a.index = make([]byte, 33)
+	a.say()
+	g.sent("")
+	a.index = a.index[:32]
+	Equal(t, a.proves(a.challenged()), true)
+}

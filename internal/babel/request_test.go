@@ -83,6 +83,8 @@ func TestAnInfeasibleUpdateOfTheChosenRouteIsIgnoredWhileASeqnoIsAskedFor(t *tes
 	a.say(offer(net6, 7, 5, 900))
 	g.sent("", "a: "+askFor6+"255")
 	g.routes(net6, "a 196")
+	a.say(offer(net6, 7, 5, 900))
+	g.sent("")
 	a.say(offer(net6, 7, 6, 900))
 	g.routes(net6, "a 996")
 }
@@ -110,11 +112,15 @@ func TestARequestForAnUnknownPrefixIsAnsweredOnceAndTakesNoRoom(t *testing.T) {
 
 // 3.8.1.1
 func TestARequestIsAnsweredEvenIfThePrefixIsForgottenMeanwhile(t *testing.T) {
-	g, a, _ := newLine(t)
+	g, a, b := newLine(t)
+	a.deaf = true
 	a.say(offer(net4, 7, 5, 65500), retraction(net4))
 	g.now = start.Add(4 * second) // The table is looked over now.
 	a.say(routeRequest(net4))
 	g.sent(net4, "eth1: retract 10.1.0.0/16")
+	b.say(offer(net4, 7, 5, 100))
+	g.run(second)
+	g.sent("retract")
 }
 
 func TestAnAnswerNeverRetractsARouteThatHasJustCome(t *testing.T) {
@@ -122,4 +128,15 @@ func TestAnAnswerNeverRetractsARouteThatHasJustCome(t *testing.T) {
 	b.deliver(group, packet(routeRequest(net6)))
 	a.say(offer(net6, 7, 5, 100))
 	g.sent(net6, "eth2: update fd00:1::/32 origin 7 seqno 5 metric 196")
+}
+
+// 3.8.2.1
+func TestEachStarvationHasItsOwnRequest(t *testing.T) {
+	g, a, b, _ := newStar(t)
+	b.say(offer(net6, 7, 5, 200))
+	for range 2 {
+		a.say(retraction(net6))
+		g.sent("seqno-request", "b: "+askFor6+"255")
+		a.say(offer(net6, 7, 5, 100))
+	}
 }

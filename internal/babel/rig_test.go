@@ -188,6 +188,16 @@ func (g *rig) run(d time.Duration) {
 	g.t.Fatalf("the router never rests")
 }
 
+// await runs until such a TLV is sent, or a millisecond longer.
+func (g *rig) await(text string) {
+	g.t.Helper()
+	for end := g.now.Add(minute); len(g.find(text)) == 0; g.run(ms) {
+		if g.now.After(end) {
+			g.t.Fatalf("%q never comes", text)
+		}
+	}
+}
+
 // find returns the TLVs sent whose line, such as "eth1: hello 400" or "a: ack 7", has a word that starts with the text.
 func (g *rig) find(text string) []sentTLV {
 	return slices.DeleteFunc(slices.Clone(g.log), func(v sentTLV) bool { return !strings.Contains(" "+v.line(), " "+text) })

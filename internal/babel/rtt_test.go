@@ -140,3 +140,10 @@ func TestATimedIHUHasItsHelloBehindUntimedOnesToo(t *testing.T) {
 	g.stranger(1, "2:0").say(with(hello(0, 1, 400), stamps(0)))
 	Equal(t, g.find("ihu 2:0")[0].packet, g.find("hello")[1].packet)
 }
+
+// 3.2
+func TestClocksThatDriftNeverGiveANegativeRoundTrip(t *testing.T) {
+	_, a := newTunnel(t)
+	a.echo(4*second, 4001*ms)
+	Equal(t, a.seen().RTT, time.Microsecond)
+}

@@ -67,3 +67,13 @@ func TestAPrefixHasAtMost16Sources(t *testing.T) {
 	Equal(t, g.events, []string{"ignoring what would exceed 16 origins of one prefix"})
 	Equal(t, a.feasible(10, 5, 100), true)
 }
+
+// 3.7.3
+func TestASourceOutlastsItsRoutesItsHoldAndAShorterHelloInterval(t *testing.T) {
+	g, a, b, _ := newStar(t)
+	g.SetHello(g.now, second)
+	g.settle()
+	a.say(retraction(net6))
+	g.run(2 * minute)
+	Equal(t, b.feasible(7, 5, 900), false)
+}

@@ -49,3 +49,9 @@ func TestRoutesListsOwnAndHeldPrefixesInOrder(t *testing.T) {
 		{Prefix: netip.MustParsePrefix(net6), Origin: babel.RouterID{7: 7}, Seqno: 5, Metric: infinity, Held: true},
 	})
 }
+
+func TestAnOfferFromANeighborThatHasNotSaidHelloIsSilent(t *testing.T) {
+	g := newRig(t, wired)
+	g.stranger(1, "a").say(offer(net6, 7, 5, 100))
+	Equal(t, g.Why(netip.MustParsePrefix(net6)).Offers[0].Standing, node.Silent)
+}
