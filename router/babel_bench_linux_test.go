@@ -58,10 +58,11 @@ func BenchmarkBabel(b *testing.B) {
 }
 
 const (
+	updateInterval = 4 * babel.DefaultHello
 	// settlingLimit is only ever used up by a benchmark that fails.
 	settlingLimit = 2 * time.Minute
 	// Half of each contender's rings lose a carrier, and the others are cut silently.
-	cutsOfAKind = 6
+	cutsOfAKind = 5
 )
 
 // benchmarkBabelRings runs all its rings at once, since they mostly wait.
@@ -81,7 +82,7 @@ func benchmarkBabelRings(b *testing.B) {
 	for _, ring := range slices.Concat(rings[:]...) {
 		ring.settles(ring.aroundTheRing, settlingLimit)
 	}
-	time.Sleep(4 * babel.DefaultHello) // The extra packets of a start are over.
+	time.Sleep(updateInterval) // The extra packets of a start are over.
 
 	// This also fills each history of 16 Hellos, on which BIRD's patience depends.
 	idle := idleBytes(rings)
@@ -97,12 +98,13 @@ func benchmarkBabelRings(b *testing.B) {
 		for i := range contenders {
 			// The cuts are spread over the Hello interval.
 			phase := babel.DefaultHello * time.Duration(2*cut+1) / (2 * cutsOfAKind)
-			cuts.Go(func() { silent[i][cut] = rings[i][cut].repairTime(b, phase, dualNetwork.cutSilently) })
+			cuts.Go(func() { silent[i][cut] = rings[i][cut].timeToRepairAt(b, phase, dualNetwork.cutSilently) })
 		}
 	}
 	for cut := range cutsOfAKind {
 		for i := range contenders {
-			time.Sleep(1100 * time.Millisecond) // The kernel reports the loss of a carrier at most once a second.
+			// The kernel reports lost carriers at most once a second, so one late report must not delay the next.
+			time.Sleep(2100 * time.Millisecond)
 			ring := rings[i][cutsOfAKind+cut]
 			cuts.Go(func() { down[i][cut] = ring.timeToRepair(b, dualNetwork.unplug) })
 		}
@@ -117,8 +119,8 @@ type startedRing struct {
 	started time.Time
 }
 
-// repairTime cuts the ring at a phase of the Hello interval, counted from its start.
-func (ring startedRing) repairTime(b *testing.B, phase time.Duration, cut func(dualNetwork)) float64 {
+// timeToRepairAt cuts the ring at a phase of the Hello interval, counted from its start.
+func (ring startedRing) timeToRepairAt(b *testing.B, phase time.Duration, cut func(dualNetwork)) float64 {
 	time.Sleep(babel.DefaultHello - (time.Since(ring.started)-phase)%babel.DefaultHello)
 	return ring.timeToRepair(b, cut)
 }
@@ -133,7 +135,7 @@ func (network dualNetwork) timeToRepair(b *testing.B, cut func(dualNetwork)) flo
 
 // idleBytes returns what a second of Babel takes on one cable of each ring, both ways, with the IPv6 and UDP headers.
 func idleBytes(rings [3][]startedRing) (perSecond figures) {
-	const window = 12 * babel.DefaultHello // A whole number of rounds of Hellos, IHUs and updates.
+	const window = 3 * updateInterval // A whole number of rounds of Hellos, IHUs and updates.
 	var counting sync.WaitGroup
 	for i := range contenders {
 		perSecond[i] = make([]float64, len(rings[i]))
@@ -154,82 +156,85 @@ func idleBytes(rings [3][]startedRing) (perSecond figures) {
 	return perSecond
 }
 
-// restartWindow is longer than the 16 s between full updates, and the 40 s for which babeld ignores a request for one.
-const restartWindow = 45 * time.Second
+// A recovery is one way to tell that the first machine of a line of three is back.
+type recovery struct {
+	name  string
+	holds func(dualNetwork) bool
+}
 
-// benchmarkBabelRestarts restarts the first machine of lines of three.
+var recoveries = [...]recovery{
+	{"from-neighbor", func(m dualNetwork) bool { return m[2].sendsBy(1, 1) }},
+	{"from-all", func(m dualNetwork) bool { return m[2].sendsBy(1, 1) && m[3].sendsBy(1, 2) }},
+	{"to-all", func(m dualNetwork) bool { return m[1].sendsBy(2, 2) && m[1].sendsBy(3, 2) }},
+}
+
+// benchmarkBabelRestarts restarts each contender among its own kind, and ours among each peer's.
 func benchmarkBabelRestarts(b *testing.B) {
 	const turns = 5
 	type series struct {
-		name             string
-		signal           os.Signal
-		lines            [turns]dualNetwork
-		first            [turns]*process
-		reached, reaches [turns]float64
+		restarted, others contender
+		signal            os.Signal
+		lines             [turns]dualNetwork
+		first             [turns]*process
+		seconds           [len(recoveries)][turns]float64
 	}
 	var all []*series
-	ours, peers := contenders[0], contenders[1:]
-	pairs := [][2]contender{{ours, ours}}
-	for _, peer := range peers {
-		pairs = append(pairs, [2]contender{peer, peer}, [2]contender{ours, peer})
-	}
-	for _, pair := range pairs {
-		for _, signal := range []os.Signal{syscall.SIGTERM, syscall.SIGKILL} {
-			s := &series{name: fmt.Sprintf("%s-%s-beside-%s", signal, pair[0].name, pair[1].name), signal: signal}
-			for turn := range turns {
-				s.lines[turn] = dualLine(b, 3)
+	for _, signal := range []os.Signal{syscall.SIGTERM, syscall.SIGKILL} {
+		for i, c := range contenders {
+			all = append(all, &series{restarted: c, others: c, signal: signal})
+			if i > 0 {
+				all = append(all, &series{restarted: contenders[0], others: c, signal: signal})
 			}
-			for turn, network := range s.lines {
-				s.first[turn] = network.run(babelOptions{}, pair[0].start, pair[1].start, pair[1].start)[1]
-			}
-			all = append(all, s)
 		}
 	}
-	for _, s := range all {
-		for _, network := range s.lines {
-			network.settles(alongTheLine, settlingLimit)
+	eachLine := func(do func(s *series, turn int)) {
+		for turn := range turns {
+			for _, s := range all {
+				do(s, turn)
+			}
 		}
 	}
-	time.Sleep(4 * babel.DefaultHello)
+	eachLine(func(s *series, turn int) { s.lines[turn] = dualLine(b, 3) })
+	eachLine(func(s *series, turn int) {
+		s.first[turn] = s.lines[turn].run(babelOptions{}, s.restarted.start, s.others.start, s.others.start)[1]
+	})
+	eachLine(func(s *series, turn int) { s.lines[turn].settles(alongTheLine, settlingLimit) })
 	var restarts sync.WaitGroup
-	for turn := range turns {
-		for _, s := range all {
-			time.Sleep(4 * babel.DefaultHello / time.Duration(turns*len(all))) // Spread over the interval of full updates.
-			restarts.Go(func() { s.reached[turn], s.reaches[turn] = s.lines[turn].restartTimes(s.first[turn], s.signal) })
-		}
-	}
+	eachLine(func(s *series, turn int) {
+		time.Sleep(updateInterval / time.Duration(turns*len(all))) // Spreads the turns over the time between updates.
+		restarts.Go(func() {
+			s.lines[turn][1].restart(s.first[turn], s.signal)
+			for i, seconds := range s.lines[turn].recoveryTimes() {
+				s.seconds[i][turn] = seconds
+			}
+		})
+	})
 	restarts.Wait()
 	for _, s := range all {
-		b.ReportMetric(median(s.reached[:]), "s/"+s.name+"-is-reached")
-		b.ReportMetric(median(s.reaches[:]), "s/"+s.name+"-reaches")
-		b.Logf("%s is reached after %.3g s, and reaches the others after %.3g s", s.name, s.reached, s.reaches)
+		for i, r := range recoveries {
+			name := fmt.Sprintf("%s-%s-beside-%s-%s", s.signal, s.restarted.name, s.others.name, r.name)
+			b.ReportMetric(median(s.seconds[i][:]), "s/"+name)
+			b.Logf("%s in s: %.3g", name, s.seconds[i])
+		}
 	}
 }
 
-// restartTimes gives the seconds from the new start until the routes to the first machine, and those from it, are right
-// for good. Routes outlive a killed daemon and may go only later, so it is the last wrong moment that counts.
-// What is still wrong at the end of the window takes +Inf.
-func (network dualNetwork) restartTimes(p *process, signal os.Signal) (reached, reaches float64) {
-	first := network[1]
-	first.restart(p, signal)
-	begin := time.Now()
-	var isReached, doesReach bool
-	for time.Since(begin) < restartWindow {
-		isReached = network[2].sendsBy(1, 1) && network[3].sendsBy(1, 2)
-		doesReach = first.sendsBy(2, 2) && first.sendsBy(3, 2)
-		time.Sleep(min(10*time.Millisecond+time.Since(begin)/50, 200*time.Millisecond))
-		if !isReached {
-			reached = time.Since(begin).Seconds()
+// recoveryTimes gives the seconds until each recovery holds for good, or +Inf if it does not within two rounds of updates.
+// Routes outlive a killed daemon and may go only later, so it is the last wrong moment that counts.
+func (network dualNetwork) recoveryTimes() (seconds [len(recoveries)]float64) {
+	for begin := time.Now(); time.Since(begin) < 2*updateInterval; {
+		pause := 10*time.Millisecond + time.Since(begin)/50
+		for i, r := range recoveries {
+			if !r.holds(network) {
+				seconds[i] = (time.Since(begin) + pause).Seconds()
+			}
 		}
-		if !doesReach {
-			reaches = time.Since(begin).Seconds()
+		time.Sleep(pause)
+	}
+	for i, r := range recoveries {
+		if !r.holds(network) {
+			seconds[i] = math.Inf(1)
 		}
 	}
-	if !isReached {
-		reached = math.Inf(1)
-	}
-	if !doesReach {
-		reaches = math.Inf(1)
-	}
-	return reached, reaches
+	return seconds
 }
