@@ -1,18 +1,13 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
-	"net"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strconv"
-	"strings"
 	"sync"
 	"syscall"
 	"testing"
-	"time"
 
 	. "udprip/internal/testkit"
 )
@@ -130,120 +125,6 @@ func restartsBeside(peer speaker) func(*testing.T) {
 	}
 }
 
-const oldKey, newKey = "the key that we began with", "the key that takes its place"
-
-// changesKeys starts ours with the wrong key, and then has both sides go from the old key to the new without losing a route.
-func changesKeys(network dualNetwork, giveThePeerTheNewKey func()) {
-	t := network[1].t
-	ours := network[1].ourBabel(babelOptions{hello: calmHello, key: newKey})
-	useKeys := func(keys ...string) {
-		Must(t, os.WriteFile(ours.path("key"), []byte(strings.Join(keys, "\n")), 0o600))
-		ours.ctl(0, "reload")
-	}
-	ours.await("packets with a wrong key", func() bool { return ours.counter("wrong_key") >= 3 })
-	Equal(t, network[1].exit(lanAddresses(2)[0])+network[2].exit(lanAddresses(1)[0]), "")
-
-	useKeys(oldKey)
-	network.carries(alongTheLine)
-	ours.process = network[1].restart(ours.process, syscall.SIGKILL)
-	tradeSubnets(network[1], network[2], 10)
-	network.carries(alongTheLine)
-
-	useKeys(oldKey, newKey)
-	giveThePeerTheNewKey()
-	tradeSubnets(network[1], network[2], 20)
-	useKeys(newKey)
-	tradeSubnets(network[1], network[2], 30)
-	network.carries(alongTheLine)
-	Equal(t, ours.counter("wrong_key"), 0)
-	Equal(t, strings.Count(ours.log.String(), " is down"), 0)
-	ours.understoodAll()
-}
-
-// calmHello is for tests in which a neighbor must never seem lost.
-const calmHello = time.Second
-
-func keysWithBabeld(t *testing.T) {
-	network, socket := dualLine(t, 2), filepath.Join(shortDir(t), "babeld")
-	network[2].babeld(babelOptions{hello: calmHello, key: oldKey, more: "local-path-readwrite " + socket})
-	changesKeys(network, func() { tellBabeld(t, socket, babeldKey(newKey)) })
-}
-
-// tellBabeld returns what babeld answers to a line on its socket.
-func tellBabeld(t *testing.T, socket, line string) string {
-	conn, err := net.Dial("unix", socket)
-	Must(t, err)
-	defer conn.Close()
-	conn.SetDeadline(time.Now().Add(Patience))
-	fmt.Fprintln(conn, strings.TrimSpace(line))
-	var answer []byte
-	greetedAndAnswered := regexp.MustCompile(`(?ms)^ok$.*^ok$`)
-	for !greetedAndAnswered.Match(answer) {
-		more := make([]byte, 4096)
-		size, err := conn.Read(more)
-		answer = append(answer, more[:size]...)
-		if err != nil {
-			t.Fatalf("babeld answers %q with %q: %v", line, answer, err)
-		}
-	}
-	return string(answer)
-}
-
-func keysWithBIRD(t *testing.T) {
-	network := dualLine(t, 2)
-	bird := network[2].birdBabel(babelOptions{hello: calmHello, key: oldKey})
-	changesKeys(network, func() {
-		config := bird.cmd.Args[len(bird.cmd.Args)-1]
-		Must(t, os.WriteFile(config, []byte(birdBabelConfig(2, babelOptions{hello: calmHello, key: newKey})), 0o600))
-		Must(t, bird.cmd.Process.Signal(syscall.SIGHUP))
-		bird.logs("Reconfigured")
-	})
-}
-
-func ipv4OverIPv6WithBabeld(t *testing.T) {
-	network := dualRing(t, 3)
-	for _, m := range network[1:] {
-		m.sh("for name in %s; do ip -4 address flush dev $name; done", strings.Join(m.cables(), " "))
-	}
-	routers := network.run(brisk, ourBabel, ourBabel, babeld)
-	network.healsAndReturns()
-	Contains(t, network[1].sh("ip route show 192.168.3.0/24"), "via inet6 "+network[3].linkLocal("to1").String())
-	Contains(t, network[3].sh("ip route show 192.168.1.0/24"), "via inet6 "+network[1].linkLocal("to3").String())
-	routers[1].understoodAll()
-}
-
-// roundTripsWithBabeld makes one side of a triangle so slow that we go round by the other two.
-// With `unicast true`, babeld sends its IHUs beside unicast Hellos, and we need both for a round-trip time.
-func roundTripsWithBabeld(setting string) func(*testing.T) {
-	const delay = 70 * time.Millisecond
-	isNearTheTruth := func(milliseconds float64) bool {
-		return milliseconds >= 2*delay.Seconds()*1000 && milliseconds < 2.5*delay.Seconds()*1000
-	}
-	return func(t *testing.T) {
-		network, socket := dualRing(t, 3), filepath.Join(shortDir(t), "babeld")
-		slowTunnel(network[1], network[3], delay)
-		tunnels := babelOptions{hello: briskHello, tunnel: true}
-		ours := network[:3].run(tunnels, ourBabel)[1]
-		tunnels.more = setting + "\nlocal-path " + socket
-		network[3].babeld(tunnels)
-		ours.await("our round-trip time", func() bool {
-			var neighbors map[string]struct{ RTT float64 }
-			Must(t, json.Unmarshal([]byte(ours.ask("neighbors --json")), &neighbors))
-			return isNearTheTruth(neighbors[network[3].linkLocal("to1").WithZone("to3").String()].RTT)
-		})
-		Eventually(t, "babeld's round-trip time", func() bool {
-			var milliseconds float64
-			_, text, _ := strings.Cut(regexp.MustCompile(`if to1 reach .*`).FindString(tellBabeld(t, socket, "dump")), " rtt ")
-			fmt.Sscan(text, &milliseconds)
-			return isNearTheTruth(milliseconds)
-		})
-		// babeld may stay on the tunnel: for so small a gain it asks for no new seqno, which the detour can need.
-		ours.await("the detour", func() bool { return network[1].sendsBy(3, 2) })
-		network[1].pingsBothWays(3)
-		ours.understoodAll()
-	}
-}
-
 // unicastOnlyTo loses all multicast from us. None of the peers can do without it in the other direction.
 func unicastOnlyTo(peer speaker) func(*testing.T) {
 	return func(t *testing.T) {
@@ -256,52 +137,4 @@ func unicastOnlyTo(peer speaker) func(*testing.T) {
 		ours.understoodAll() // Not later: when babeld loses a subnet, it retracts the wrong prefix, often a malformed one.
 		withdraw()
 	}
-}
-
-// ignoresSourceSpecific has machine 2 offer subnets 8 and 9 for one source only, and then take those offers back.
-// It also has a plain route to 9, which must stay.
-func ignoresSourceSpecific(network dualNetwork, withdraw func()) {
-	t := network[1].t
-	ours := network[1].ourBabel(babelOptions{hello: calmHello})
-	hasOnlyThePlainRoute := func() {
-		ignored := ours.counter("source_specific")
-		ours.await("source-specific updates", func() bool { return ours.counter("source_specific") >= ignored+2 })
-		ours.await("the plain route", func() bool { return network[1].exit(lanAddresses(9)[1]) == "to2" })
-		Equal(t, network[1].sh("ip -6 route show table all root 2001:db8:8::/48"), "")
-	}
-	network.carries(alongTheLine)
-	hasOnlyThePlainRoute()
-	changes := ours.counter("route_changes")
-	withdraw()
-	hasOnlyThePlainRoute()
-	Equal(t, ours.counter("route_changes"), changes)
-	ours.understoodAll()
-}
-
-func sourceSpecificFromBabeld(t *testing.T) {
-	network := dualLine(t, 2)
-	const specific = "for n in 8 9; do ip -6 route %s 2001:db8:$n::/64 from 2001:db8:1::/64 dev lan proto 4; done"
-	network[2].sh("ip -6 route add 2001:db8:9::/64 dev lan proto 4; "+specific, "add")
-	network[2].babeld(babelOptions{hello: calmHello, more: "redistribute proto 4 allow"})
-	ignoresSourceSpecific(network, func() { network[2].sh(specific, "delete") })
-}
-
-func sourceSpecificFromBIRD(t *testing.T) {
-	needNamespaces(t, "bird", "birdc")
-	network, socket := dualLine(t, 2), filepath.Join(shortDir(t), "bird")
-	network[2].speak("bird", "-f", "-s", socket, "-c", writeFile(t, "bird.conf", `router id 192.168.2.1;
-		log stderr all;
-		ipv6 sadr table bySource;
-		protocol device {}
-		protocol direct { ipv4; ipv6 sadr; }
-		protocol kernel { ipv4 { export where source = RTS_BABEL; }; }
-		protocol kernel { ipv6 sadr { export where source = RTS_BABEL; }; }
-		protocol static plain { ipv6 sadr; route 2001:db8:9::/64 from ::/0 blackhole; }
-		protocol static specific {
-			ipv6 sadr;
-			route 2001:db8:8::/64 from 2001:db8:1::/64 blackhole;
-			route 2001:db8:9::/64 from 2001:db8:1::/64 blackhole;
-		}
-		protocol babel { ipv4 { export all; }; ipv6 sadr { export all; }; interface "to1" { hello interval 1 s; }; }`))
-	ignoresSourceSpecific(network, func() { network[2].sh("birdc -s %s disable specific", socket) })
 }

@@ -2,10 +2,12 @@ package main
 
 import (
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
+	"testing"
 	"time"
 
 	. "udprip/internal/testkit"
@@ -13,6 +15,9 @@ import (
 
 // briskHello keeps the tests short, and is still long enough for a busy machine.
 const briskHello = 300 * time.Millisecond
+
+// calmHello is for tests in which a neighbor must never seem lost.
+const calmHello = time.Second
 
 // babelOptions apply to all cables of a machine. The zero value leaves a program its defaults.
 type babelOptions struct {
@@ -115,6 +120,26 @@ func (m *dualMachine) babeld(o babelOptions) *process {
 		args = append(args, "-h", o.hello.Seconds(), "-H", o.hello.Seconds(), "-M", 0)
 	}
 	return m.speak(args...)
+}
+
+// tellBabeld returns what babeld answers to a line on its socket.
+func tellBabeld(t *testing.T, socket, line string) string {
+	conn, err := net.Dial("unix", socket)
+	Must(t, err)
+	defer conn.Close()
+	conn.SetDeadline(time.Now().Add(Patience))
+	fmt.Fprintln(conn, strings.TrimSpace(line))
+	var answer []byte
+	greetedAndAnswered := regexp.MustCompile(`(?ms)^ok$.*^ok$`)
+	for !greetedAndAnswered.Match(answer) {
+		more := make([]byte, 4096)
+		size, err := conn.Read(more)
+		answer = append(answer, more[:size]...)
+		if err != nil {
+			t.Fatalf("babeld answers %q with %q: %v", line, answer, err)
+		}
+	}
+	return string(answer)
 }
 
 func birdBabelConfig(n int, o babelOptions) string {
