@@ -81,7 +81,7 @@ func TestANewNextHopIsToldOnlyWhereTheHorizonMoves(t *testing.T) {
 // 3.1
 func TestALargeUpdateIsPacedAfterItsFirstBurst(t *testing.T) {
 	g, a, _ := newLine(t)
-	a.offerMany(0, 5000)
+	a.offerMany(5000)
 	g.run(0)
 	Equal(t, len(g.packets), 33)
 	g.run(10 * ms)
@@ -93,7 +93,7 @@ func TestALargeUpdateIsPacedAfterItsFirstBurst(t *testing.T) {
 // 3.1
 func TestAnUrgentUpdateOvertakesThePeriodicOne(t *testing.T) {
 	g, a, _ := newLine(t)
-	a.offerMany(0, 5000)
+	a.offerMany(5000)
 	g.settle()
 	g.await("update")
 	Equal(t, len(g.find("update")) < 1200, true)
@@ -123,7 +123,7 @@ func TestAFlappingNeighborDoesNotHoldUpThePeriodicUpdate(t *testing.T) {
 // 3.7.1
 func TestAStreamOfRequestsDoesNotHoldUpThePeriodicUpdate(t *testing.T) {
 	g, a, b := newLine(t)
-	a.offerMany(0, 1000)
+	a.offerMany(1000)
 	g.settle()
 	g.await("update")
 	for range 200 {
@@ -136,7 +136,7 @@ func TestAStreamOfRequestsDoesNotHoldUpThePeriodicUpdate(t *testing.T) {
 // 3.7.1
 func TestAPeriodicUpdateThatOutlastsItsIntervalStillReachesItsEnd(t *testing.T) {
 	g, a, _ := newLine(t)
-	a.offerMany(0, 3000)
+	a.offerMany(3000)
 	g.SetHello(g.now, 10*ms)
 	g.run(500 * ms)
 	g.clear()

@@ -77,7 +77,7 @@ func TestPacketsAreFilledAndEachCanBeReadAlone(t *testing.T) {
 	for _, settings := range []babel.Settings{wired, keyed("k", "l")} {
 		g := newRig(t, wired, settings)
 		a, _ := g.join(1, "a"), g.join(2, "b")
-		a.offerMany(0, 500)
+		a.offerMany(500)
 		g.run(0)
 		Equal(t, len(g.find("eth2: update fd01:1:")), 500)
 		for _, v := range g.find("eth2: update")[:400] {

@@ -2,6 +2,7 @@ package babel_test
 
 import (
 	"testing"
+	"time"
 
 	. "udprip/internal/testkit"
 )
@@ -32,14 +33,12 @@ func TestTheHistoryHas16Hellos(t *testing.T) {
 func TestAHelloIsMissedAfterOneAndAHalfIntervalsAndThenAfterEach(t *testing.T) {
 	g := newRig(t, wireless)
 	a := heardBy(g, 1, 2, 3)
-	g.run(6*second - 1)
-	Equal(t, a.seen().Loss, 0)
-	g.run(1)
-	Equal(t, a.seen().Loss, 25)
-	g.run(4*second - 1)
-	Equal(t, a.seen().Loss, 25)
-	g.run(1)
-	Equal(t, a.seen().Loss, 40)
+	var losses []float64
+	for _, pause := range []time.Duration{6*second - 1, 1, 4*second - 1, 1} {
+		g.run(pause)
+		losses = append(losses, a.seen().Loss)
+	}
+	Equal(t, losses, []float64{0, 25, 25, 40})
 }
 
 // A.1

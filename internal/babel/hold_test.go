@@ -43,7 +43,7 @@ func TestAHoldEndsWithTheNextRouteAndLeavesNoMark(t *testing.T) {
 func TestAPrefixIsHeldWhileItsRetractionWaitsForItsTurn(t *testing.T) {
 	g, a, _ := newLine(t)
 	g.SetHello(g.now, 10*ms)
-	a.offerMany(0, 10_000)
+	a.offerMany(10_000)
 	a.say(wildcardRetraction)
 	g.run(30 * ms)
 	g.sent("retract " + numbered(9999))

@@ -95,7 +95,7 @@ func TestARouteWithOurOwnIDIsAnEcho(t *testing.T) {
 func TestThereAreAtMost50000Prefixes(t *testing.T) {
 	g := newRig(t, wired)
 	a, b := g.join(1, "a"), g.join(1, "b")
-	a.offerMany(0, 50_001)
+	a.offerMany(50_001)
 	Equal(t, g.events, []string{"ignoring what would exceed 50000 prefixes"})
 	Equal(t, len(g.kernel), 50_000)
 	b.say(offer(numbered(0), 7, 5, 1))
@@ -117,12 +117,12 @@ func TestThereAreAtMost500000Routes(t *testing.T) {
 func TestBarredOffersTakeAtMostHalfOfTheRoom(t *testing.T) {
 	g := newRig(t, accepting(net6))
 	a := g.join(1, "a")
-	a.offerMany(0, 25_001)
+	a.offerMany(25_001)
 	Equal(t, a.seen().Offers, 25_000)
 	a.say(wildcardRetraction)
 	g.run(4 * second)
 	g.PretendRoutes(249_999)
-	a.offerMany(0, 2)
+	a.offerMany(2)
 	Equal(t, a.seen().Offers, 1)
 	a.say(offer(net6, 7, 5, 100))
 	g.routes(net6, "a 196")
@@ -139,7 +139,7 @@ func TestNothingIsKeptOfAPrefixThatIsLongGone(t *testing.T) {
 // The routes come from one neighbor, and are advertised to another, so that each has its source.
 func BenchmarkLearn10000Routes(b *testing.B) {
 	const routes = 10_000
-	packets, kept := manyOffers(0, routes), uint64(0)
+	packets, kept := manyOffers(routes), uint64(0)
 	heap := func() uint64 {
 		var stats runtime.MemStats
 		runtime.GC()
@@ -157,7 +157,7 @@ func BenchmarkLearn10000Routes(b *testing.B) {
 			a.deliver(group, data)
 			g.run(0)
 		}
-		g.run(second)
+		g.run(250 * ms) // All are advertised by now, and none is repeated yet.
 		b.StopTimer()
 		g.run(5 * second)
 		kept = heap() - before

@@ -87,5 +87,6 @@ func TestARestartHasALaterSeqnoFromTheClockOrElseANewID(t *testing.T) {
 }
 
 func TestWithoutAnIDOrASeedEachRouterDrawsItsOwn(t *testing.T) {
-	Equal(t, startedAt(0, babel.RouterID{}).Origin == startedAt(0, babel.RouterID{}).Origin, false)
+	one, other := startedAt(0, babel.RouterID{}), startedAt(0, babel.RouterID{})
+	Equal(t, one.Origin == other.Origin, false)
 }

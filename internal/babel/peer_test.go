@@ -120,9 +120,9 @@ func (p *peer) costs(want uint16) {
 	Equal(p.rig.t, p.seen().Cost, want)
 }
 
-// offerMany delivers routes to the prefixes numbered from first on, in full packets.
-func (p *peer) offerMany(first, count int) {
-	for _, data := range manyOffers(first, count) {
+// offerMany delivers routes to the first so many numbered prefixes, in full packets.
+func (p *peer) offerMany(count int) {
+	for _, data := range manyOffers(count) {
 		p.deliver(group, data)
 	}
 }

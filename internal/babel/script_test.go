@@ -94,11 +94,11 @@ func seqnoRequest(prefix string, origin, seqno uint16, hops byte) []byte {
 
 func numbered(i int) string { return fmt.Sprintf("fd01:1:%x::/48", i+1) }
 
-func manyOffers(first, count int) (packets [][]byte) {
-	for end := first + count; first < end; {
+func manyOffers(count int) (packets [][]byte) {
+	for i := 0; i < count; {
 		body := routerID(7)
-		for ; first < end && len(body) < 1200; first++ {
-			body = append(body, update(numbered(first), 60000, 5, 100)...)
+		for ; i < count && len(body) < 1200; i++ {
+			body = append(body, update(numbered(i), 60000, 5, 100)...)
 		}
 		packets = append(packets, packet(body))
 	}

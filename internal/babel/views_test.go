@@ -29,7 +29,7 @@ func TestWhyGivesEachOfferItsStanding(t *testing.T) {
 func TestWhyNamesTheFiltersInTheWay(t *testing.T) {
 	g, a, _, _ := newStar(t)
 	g.set(1, accepting(net4))
-	g.set(2, sending(net4))
+	g.set(2, sending("::/0"))
 	why := g.Why(netip.MustParsePrefix(net6))
 	Equal(t, why.Offers, []babel.Offer{{
 		Offer:     node.Offer{Via: node.Hop{ID: node.RouterAt(a.addr), Link: 1}, Weight: 96, Cost: 100, Standing: node.Barred},
