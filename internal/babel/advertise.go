@@ -6,26 +6,26 @@ import (
 	"time"
 )
 
-// A neighbor's socket holds about a hundred packets, and babeld tells its kernel of one route at a time.
+// Tables that neighbors ask for keep a gap, which is long enough to send one several times over.
 const (
-	burstPackets = 32
-	urgentGap    = time.Millisecond
-	periodicGap  = 4 * urgentGap
-	tableGap     = 300 * time.Millisecond
+	tableGap         = 300 * time.Millisecond
+	tableGapPerRoute = 100 * time.Microsecond
 )
 
 // advertiser is the updates that a link has yet to carry. They are written when their
 // turn comes, and so say what is true then: a route, or its retraction.
 type advertiser struct {
 	// urgent is in order, and copies says how often each of its destinations was sent before.
-	urgent   []*dest
-	copies   map[*dest]uint8
-	periodic []*dest
-	// tableWanted is whether a neighbor waits for all routes, which were last sent at lastTable.
-	tableWanted bool
-	lastTable   moment
-	// paceAt is when the packets so far would all have left, had they kept their gaps.
-	paceAt moment
+	urgent []*dest
+	copies map[*dest]uint8
+	// rest is what is left of a whole table, which yields to the urgent ones. If a neighbor
+	// asked for it, it is acknowledged as they are.
+	rest        []*dest
+	restIsAsked bool
+	// tableWanted is whether a neighbor waits for all routes. They were last sent at lastTable.
+	tableWanted          bool
+	lastTable, nextTable moment
+	pacer
 	acknowledger
 }
 
@@ -37,8 +37,9 @@ func (l *link) offers(d *dest, c choice) bool {
 	return c.exists() && !(cameFromHere && l.splitsHorizon()) && l.Send.Allows(d.prefix)
 }
 
-// advertiseChange triggers an update for what matters at once (RFC 8966, 3.7.2). A small
-// change of the metric waits for the next sweep, and a new seqno for the periodic update.
+// advertiseChange triggers an update for what matters at once (RFC 8966, 3.7.2). A small change
+// of the metric waits for the next sweep. A new seqno waits for the periodic update, and so does
+// a small change over a link whose cost is measured, for that never stands still.
 func (r *Router) advertiseChange(d *dest, before choice) {
 	after := d.chosen
 	drift := int(max(after.metric, before.metric) - min(after.metric, before.metric))
@@ -49,7 +50,8 @@ func (r *Router) advertiseChange(d *dest, before choice) {
 		r.triggerAtHorizon(d, before)
 		fallthrough
 	default:
-		d.drifted = d.drifted || drift > 0
+		isMeasured := after.from != nil && after.from.link.Type != Wired
+		d.drifted = d.drifted || (drift > 0 && !isMeasured)
 	}
 }
 
@@ -110,9 +112,18 @@ func (r *Router) enqueueTable(l *link) {
 
 // refreshTable begins the periodic update, unless the last is still under way.
 func (r *Router) refreshTable(l *link) {
-	if len(l.periodic) == 0 {
-		l.lastTable, l.periodic = r.now, r.tableFor(l)
+	if len(l.rest) == 0 {
+		r.beginTable(l, false)
 	}
+}
+
+func (r *Router) beginTable(l *link, isAsked bool) {
+	isUrgent := func(d *dest) bool {
+		_, queued := l.copies[d]
+		return queued
+	}
+	l.rest, l.restIsAsked = slices.DeleteFunc(r.tableFor(l), isUrgent), isAsked
+	l.lastTable, l.nextTable = r.now, r.now+max(tableGap, time.Duration(len(l.rest))*tableGapPerRoute)
 }
 
 // sendTableSoon serves all who ask within a short time with one copy.
@@ -122,50 +133,65 @@ func (r *Router) sendTableSoon(l *link) {
 }
 
 func (r *Router) sendUpdates(l *link, p *packer) {
-	if l.tableWanted && r.due(l.lastTable+tableGap) {
-		l.tableWanted, l.lastTable = false, r.now
-		r.enqueueTable(l)
+	if l.tableWanted && r.due(l.nextTable) {
+		l.tableWanted = false
+		r.beginTable(l, true)
 	}
 	r.resendUnacknowledged(l)
-	for len(l.urgent)+len(l.periodic) > 0 && r.due(l.paceAt-burstPackets*urgentGap) {
+	for l.hasUpdates() && r.due(l.readyAt()) {
 		p.makeRoom(longestUpdate + ackRequestSize)
-		if len(l.urgent) > 0 {
-			l.paceAt = max(l.paceAt, r.now) + urgentGap
-			r.packUrgent(l, p)
+		if len(l.urgent) > 0 || l.restIsAsked {
+			l.spend(r.now, urgentGap)
+			r.packReliably(l, p)
 		} else {
-			l.paceAt = max(l.paceAt, r.now) + periodicGap
+			l.spend(r.now, periodicGap)
 			r.packPeriodic(l, p)
 		}
 	}
+	if !l.hasUpdates() {
+		l.urgent, l.copies, l.rest = nil, nil, nil
+	}
 }
 
-// packUrgent fills the packet, and asks for its acknowledgment.
-func (r *Router) packUrgent(l *link, p *packer) {
-	var carried []sentUpdate
-	for len(l.urgent) > 0 && p.fits(longestUpdate+ackRequestSize) {
-		d := l.urgent[0]
-		carried, l.urgent = append(carried, sentUpdate{d, l.copies[d] + 1}), l.urgent[1:]
-		delete(l.copies, d)
-		r.packUpdate(l, p, d)
+func (a *advertiser) hasUpdates() bool { return len(a.urgent)+len(a.rest) > 0 }
+
+// nextReliable takes the next update that is to be acknowledged, if there is one.
+func (a *advertiser) nextReliable() (u sentUpdate, found bool) {
+	switch {
+	case len(a.urgent) > 0:
+		u, a.urgent = sentUpdate{a.urgent[0], a.copies[a.urgent[0]] + 1}, a.urgent[1:]
+		delete(a.copies, u.dest)
+	case len(a.rest) > 0 && a.restIsAsked:
+		u, a.rest = sentUpdate{a.rest[0], 1}, a.rest[1:]
 	}
-	if len(l.urgent) == 0 {
-		l.urgent, l.copies = nil, nil
+	return u, u.dest != nil
+}
+
+// packReliably fills the packet, and asks for its acknowledgment.
+func (r *Router) packReliably(l *link, p *packer) {
+	var carried []sentUpdate
+	for p.fits(longestUpdate + ackRequestSize) {
+		u, found := l.nextReliable()
+		if !found {
+			break
+		}
+		carried = append(carried, u)
+		r.packUpdate(l, p, u.dest)
 	}
 	r.stats.triggered++
 	r.awaitAcks(l, p, carried)
-	r.packPeriodic(l, p) // Or else a stream of small urgent packets would leave it no turn.
-	if len(l.urgent)+len(l.periodic) > 0 {
+	if !l.restIsAsked {
+		r.packPeriodic(l, p) // Or else a stream of small urgent packets would leave it no turn.
+	}
+	if l.hasUpdates() {
 		p.flush()
 	}
 }
 
 func (r *Router) packPeriodic(l *link, p *packer) {
-	for len(l.periodic) > 0 && p.fits(longestUpdate) {
-		r.packUpdate(l, p, l.periodic[0])
-		l.periodic = l.periodic[1:]
-	}
-	if len(l.periodic) == 0 {
-		l.periodic = nil
+	for len(l.rest) > 0 && p.fits(longestUpdate) {
+		r.packUpdate(l, p, l.rest[0])
+		l.rest = l.rest[1:]
 	}
 }
 

@@ -143,3 +143,45 @@ func TestAPeriodicUpdateThatOutlastsItsIntervalStillReachesItsEnd(t *testing.T) 
 	g.run(300 * ms)
 	Equal(t, len(g.find(numbered(2999))) > 0, true)
 }
+
+func TestAnUrgentUpdateOvertakesATableThatWasAskedFor(t *testing.T) {
+	g, a, b := newLine(t)
+	a.offerMany(20_000)
+	g.run(3 * second)
+	b.say(tlv(9, u16(0)))
+	a.say(retraction(numbered(19_999)))
+	g.run(2 * ms)
+	g.sent("eth2: retract", "eth2: retract "+numbered(19_999))
+}
+
+func TestALargeTableIsSentLessOftenOnRequest(t *testing.T) {
+	g, a, b := newLine(t)
+	a.offerMany(10_000)
+	g.run(3 * second)
+	g.clear()
+	for range 20 {
+		b.deliver(group, packet(tlv(9, u16(0))))
+		g.run(99 * ms)
+	}
+	g.sentAt("eth2: update "+numbered(0), 0, second)
+}
+
+func TestASmallChangeOverAMeasuredLinkWaitsForThePeriodicUpdate(t *testing.T) {
+	g := newRig(t, tunnel, wired)
+	a, _ := g.join(1, "a"), g.join(2, "b")
+	a.say(offer(net6, 7, 5, 100))
+	a.say(offer(net6, 7, 5, 101))
+	g.run(8 * second)
+	g.sent("update")
+}
+
+// 3.1
+func TestRequestsArePacedAfterTheirFirstBurst(t *testing.T) {
+	g, a, _ := newLine(t)
+	a.offerMany(10_000)
+	g.run(3 * second)
+	a.say(ihu(infinity, 1200))
+	Equal(t, len(g.packets) < 70, true)
+	g.run(500 * ms)
+	Equal(t, len(g.find("eth2: seqno")), 10_000)
+}

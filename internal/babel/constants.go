@@ -27,8 +27,12 @@ var Group = netip.MustParseAddr("ff02::1:6")
 // What goes beyond these limits is ignored, and counted.
 const (
 	maxNeighbors = 1024
-	maxPrefixes  = 50_000
-	maxRoutes    = 500_000
+	// maxNeighborsOnLink keeps one link from using up the room of all others.
+	maxNeighborsOnLink = 256
+	// maxUnnamed is for the neighbors on a link that need their own copy of each packet, though `neighbors` does not name them.
+	maxUnnamed  = 64
+	maxPrefixes = 50_000
+	maxRoutes   = 500_000
 	// maxSources is for each prefix.
 	maxSources = 16
 )

@@ -11,10 +11,8 @@ func (r *Router) receiveCost(n *neighbor) uint16 {
 	if n.link.costIsOursOnly {
 		nominal = 1
 	}
-	// Some routers answer our first packets, but keep their Hello for its usual time. They may use us meanwhile.
-	awaitsFirstHello := !n.saysHello() && r.now-n.met < 2*r.hello
 	switch {
-	case awaitsFirstHello:
+	case r.now < n.firstHelloDue:
 		return nominal
 	case n.link.Type == Wireless:
 		return expectedTransmissions(&n.multicast, nominal)
@@ -35,7 +33,7 @@ func expectedTransmissions(h *history, nominal uint16) uint16 {
 
 // linkCost needs both directions to work (RFC 8966, 3.4.3).
 func (n *neighbor) linkCost() uint16 {
-	if !n.saysHello() || n.rxcost == Infinity || n.txcost == Infinity {
+	if n.rxcost == Infinity || n.txcost == Infinity {
 		return Infinity
 	}
 	if n.link.Type == Wireless {

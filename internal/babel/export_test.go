@@ -3,6 +3,8 @@ package babel
 import (
 	"fmt"
 	"slices"
+
+	"udprip/internal/host"
 )
 
 // These reach what would take a test too long to bring about, or cannot be seen from outside.
@@ -44,3 +46,5 @@ func (r *Router) CheckTable() error {
 	}
 	return nil
 }
+
+func (r *Router) Subnets() host.Subnets { return r.subnets }

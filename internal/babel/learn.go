@@ -81,6 +81,6 @@ func (r *Router) expireRoutes(d *dest) {
 		r.chooseBecauseOf(d, bySilence, d.chosen.from)
 	}
 	if rt := d.routeFrom(d.chosen.from); rt != nil && rt.expires <= r.now+2*r.hello && rt.expires-r.now < rt.from.updateInterval {
-		r.post(&rt.from.outbox, message{kind: kindRouteRequest, prefix: d.prefix})
+		r.request(&rt.from.requests, message{kind: kindRouteRequest, prefix: d.prefix})
 	}
 }

@@ -23,7 +23,7 @@ type link struct {
 	ipv4 netip.Addr
 	// neighbors are in the order of their addresses.
 	neighbors []*neighbor
-	outbox    []byte
+	requests  backlog
 
 	greeter
 	advertiser
@@ -49,7 +49,7 @@ func (l *link) audience() []netip.Addr {
 		addrs = append(addrs, Group)
 	}
 	for _, n := range l.neighbors {
-		if (len(l.Neighbors) > 0 || n.lacksMulticast()) && !slices.Contains(l.Neighbors, n.addr) {
+		if n.isUnnamed() && (len(l.Neighbors) > 0 || n.saysHello()) {
 			addrs = append(addrs, n.addr)
 		}
 	}
@@ -106,9 +106,6 @@ func (r *Router) SetSubnets(now time.Time, subnets host.Subnets) {
 	r.chooseAll(byLink)
 }
 
-// Subnets returns what SetSubnets was last given.
-func (r *Router) Subnets() host.Subnets { return r.subnets }
-
 // updateLink starts or stops speaking on a link, as its settings and addresses say.
 func (r *Router) updateLink(index node.Link) {
 	settings, known := r.settings[index]
@@ -153,7 +150,7 @@ func (r *Router) routedOn(index node.Link) (name string, ipv4 netip.Addr) {
 func (r *Router) openLink(index node.Link, settings Settings) *link {
 	l := &link{index: index, Settings: settings}
 	l.helloSeqno, l.opaque, l.isNew = uint16(r.random.Uint32()), uint16(r.random.Uint32()), true
-	l.lastTable = r.now - tableGap
+	l.lastTable = r.now
 	i, _ := r.findLink(index)
 	r.links = slices.Insert(r.links, i, l)
 	r.greet(l)

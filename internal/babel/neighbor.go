@@ -10,9 +10,9 @@ import (
 
 // neighbor is another router's interface on one of our links.
 type neighbor struct {
-	link       *link
-	addr       netip.Addr
-	met, heard moment
+	link  *link
+	addr  netip.Addr
+	heard moment
 	// byMulticast is whether any of its packets came to the group.
 	byMulticast        bool
 	multicast, unicast history
@@ -26,10 +26,13 @@ type neighbor struct {
 	offers       int
 	// updateInterval is how often it promises to repeat them.
 	updateInterval time.Duration
-	outbox         []byte
+	// outbox has what leaves at the next Tick.
+	outbox   []byte
+	requests backlog
 	// unknown has the prefixes that it has asked for in vain, until it is told so.
 	unknown []netip.Prefix
 
+	newcomer
 	prober
 	stopwatch
 }
@@ -38,7 +41,11 @@ func (n *neighbor) isUp() bool { return n.cost < Infinity }
 
 func (n *neighbor) saysHello() bool { return !n.multicast.isEmpty() || !n.unicast.isEmpty() }
 
-func (n *neighbor) lacksMulticast() bool { return n.saysHello() && !n.byMulticast }
+// isUnnamed reports whether the link's settings give no address that is known to reach it.
+func (n *neighbor) isUnnamed() bool {
+	named := n.link.Neighbors
+	return !slices.Contains(named, n.addr) && (len(named) > 0 || !n.byMulticast)
+}
 
 func (n *neighbor) historyOf(hello *message) *history {
 	if hello.unicast {
@@ -58,7 +65,7 @@ func (l *link) findNeighbor(addr netip.Addr) (int, bool) {
 // hear takes from a packet what it shows about the link. It returns the sender, or nil if there is no room for it.
 func (r *Router) hear(l *link, from netip.Addr, byMulticast bool, messages []message) *neighbor {
 	r.forgetIfRestarted(l, from, messages)
-	n := r.meet(l, from)
+	n := r.meet(l, from, byMulticast)
 	if n == nil {
 		return nil
 	}
@@ -66,12 +73,14 @@ func (r *Router) hear(l *link, from netip.Addr, byMulticast bool, messages []mes
 	n.endProbing()
 	var hello, ihu *message
 	for i := range messages {
-		switch m := &messages[i]; {
+		m := &messages[i]
+		n.welcome(r.now, m)
+		switch {
 		case m.kind == kindHello:
 			hello = m
 			n.historyOf(m).record(r.now, m.seqno, m.interval, r.hello)
 			n.expectHello(r.now, m.interval)
-		case m.kind == kindIHU && (!m.addr.IsValid() || slices.Contains(l.locals, m.addr)):
+		case l.isIHUForUs(m):
 			ihu = m
 			n.txcost, n.ihuExpires = m.metric, r.now+lifetime(m.interval)
 		}
@@ -80,6 +89,10 @@ func (r *Router) hear(l *link, from netip.Addr, byMulticast bool, messages []mes
 	r.updateCost(n, byLink)
 	r.wakeAt(n.deadline())
 	return n
+}
+
+func (l *link) isIHUForUs(m *message) bool {
+	return m.kind == kindIHU && (!m.addr.IsValid() || slices.Contains(l.locals, m.addr))
 }
 
 // forgetIfRestarted drops the routes of a neighbor that has lost its memory, and with that the promise that they do not loop.
@@ -94,27 +107,42 @@ func (r *Router) forgetIfRestarted(l *link, from netip.Addr, messages []message)
 	}
 }
 
-func (r *Router) meet(l *link, addr netip.Addr) *neighbor {
+func (r *Router) meet(l *link, addr netip.Addr, byMulticast bool) *neighbor {
 	i, known := l.findNeighbor(addr)
 	if known {
 		return l.neighbors[i]
 	}
-	if r.neighborCount() >= maxNeighbors {
-		r.overLimit(maxNeighbors, "neighbors")
+	n := &neighbor{link: l, addr: addr, newcomer: r.expectNewcomer(), byMulticast: byMulticast, txcost: Infinity, rxcost: Infinity, cost: Infinity, ihuExpires: never}
+	if !r.hasRoomForNeighbor(n) {
 		return nil
 	}
-	n := &neighbor{link: l, addr: addr, met: r.now, txcost: Infinity, rxcost: Infinity, cost: Infinity, ihuExpires: never}
 	n.helloSeqno, n.probeAt = uint16(r.random.Uint32()), never
 	l.neighbors = slices.Insert(l.neighbors, i, n)
 	r.greet(l)
 	return n
 }
 
-func (r *Router) neighborCount() (count int) {
+func (r *Router) hasRoomForNeighbor(n *neighbor) bool {
+	var all, unnamed int
 	for _, l := range r.links {
-		count += len(l.neighbors)
+		all += len(l.neighbors)
 	}
-	return count
+	for _, other := range n.link.neighbors {
+		if other.isUnnamed() {
+			unnamed++
+		}
+	}
+	switch {
+	case all >= maxNeighbors:
+		r.overLimit(maxNeighbors, "neighbors")
+	case len(n.link.neighbors) >= maxNeighborsOnLink:
+		r.overLimit(maxNeighborsOnLink, "neighbors on "+n.link.name)
+	case unnamed >= maxUnnamed && n.isUnnamed():
+		r.overLimit(maxUnnamed, "neighbors on "+n.link.name+" that multicast does not reach and `neighbors` does not name")
+	default:
+		return true
+	}
+	return false
 }
 
 // watchNeighbors acts on what they have failed to send in time.

@@ -3,6 +3,7 @@ package babel_test
 import (
 	"testing"
 
+	"udprip/internal/node"
 	. "udprip/internal/testkit"
 )
 
@@ -21,6 +22,9 @@ func TestALinkNeedsBothAHelloAndAnIHU(t *testing.T) {
 	a, b := g.stranger(1, "a"), g.stranger(1, "b")
 	a.say(a.hello())
 	b.say(ihu(96, 1200))
+	g.run(16 * second) // A newcomer is believed for a while.
+	a.say(a.hello())
+	a.say(a.hello())
 	a.costs(infinity)
 	b.costs(infinity)
 	b.say(b.hello())
@@ -73,7 +77,7 @@ func TestAHelloMoreThan16FromTheExpectedOneShowsARestart(t *testing.T) {
 		g := newRig(t, wireless)
 		a := g.join(1, "a")
 		a.say(offer(net6, 7, 5, 100))
-		a.seqno += uint16(jump)
+		a.seqno, a.deaf = a.seqno+uint16(jump), true
 		a.say(a.hello())
 		Equal(t, a.seen().Offers, offers)
 		Equal(t, a.seen().TxCost == infinity, offers == 0)
@@ -90,12 +94,24 @@ func TestTheOffersOfANeighborThatWasDownMustBeHeardAgain(t *testing.T) {
 	g.sent("request", "eth1: request *")
 }
 
-func TestThereAreAtMost1024NeighborsOnAllLinks(t *testing.T) {
-	g, a, _ := newLine(t)
-	g.crowd(1, 1023, group, hello(0, 1, 400))
+func TestThereAreAtMost256NeighborsOnALinkAnd1024InAll(t *testing.T) {
+	g := newRig(t, wired, wired, wired, wired, wired)
+	a := g.join(5, "a")
+	g.crowd(1, 257, group, hello(0, 1, 400))
+	for link := range node.Link(3) {
+		g.crowd(link+2, 256, group, hello(0, 1, 400))
+	}
 	Equal(t, len(g.Neighbors()), 1024)
-	Equal(t, g.events, []string{"ignoring what would exceed 1024 neighbors"})
-	g.counts("over_limit", 1)
+	Equal(t, g.events, []string{"ignoring what would exceed 256 neighbors on eth1", "ignoring what would exceed 1024 neighbors"})
+	g.counts("over_limit", 2)
 	a.say(offer(net6, 7, 5, 100))
 	g.routes(net6, "a 196")
+}
+
+func TestAtMost64UnnamedNeighborsGetTheirOwnCopyOfEachPacket(t *testing.T) {
+	g := newRig(t, wired)
+	g.crowd(1, 65, ourAddr, hello(0, 1, 400))
+	g.counts("over_limit", 1)
+	g.stranger(1, "a").say(hello(0, 1, 400))
+	Equal(t, len(g.Neighbors()), 65)
 }

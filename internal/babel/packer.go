@@ -76,8 +76,8 @@ func (r *Router) transmit(l *link, to netip.Addr, body []byte) {
 	r.outlet.Send(node.Packet{Link: l.index, Addr: netip.AddrPortFrom(to, Port), Data: r.datagram})
 }
 
-// post leaves a message in the outbox of a link or a neighbor, so that those of one moment share a packet.
-func (r *Router) post(outbox *[]byte, m message) {
-	*outbox = appendMessage(*outbox, m)
+// post leaves a message in a neighbor's outbox, so that those of one moment share a packet.
+func (r *Router) post(n *neighbor, m message) {
+	n.outbox = appendMessage(n.outbox, m)
 	r.wakeAt(r.now)
 }

@@ -51,6 +51,6 @@ func (r *Router) probe(n *neighbor) {
 	default:
 		n.probes++
 		n.probeAt = r.now + n.probeGap + n.rtt
-		r.post(&n.outbox, n.link.ackRequest())
+		r.post(n, n.link.ackRequest())
 	}
 }

@@ -55,8 +55,7 @@ func (r *Router) tendRelay(d *dest) {
 	}
 	to := r.relayTarget(d, pending.from)
 	if to != nil && (isResend || to != pending.to) {
-		r.stats.seqnoRequestsSent++
-		r.post(&to.outbox, message{kind: kindSeqnoRequest, prefix: d.prefix, origin: pending.origin, seqno: pending.seqno, hops: pending.hops})
+		r.request(&to.requests, message{kind: kindSeqnoRequest, prefix: d.prefix, origin: pending.origin, seqno: pending.seqno, hops: pending.hops})
 	}
 	pending.to = to
 	r.revisitAt(d, pending.due)

@@ -129,8 +129,8 @@ func (r *Router) senderAt(l *link, addr netip.Addr) *sender {
 	maps.DeleteFunc(l.senders, func(_ netip.Addr, s *sender) bool {
 		return r.now-s.accepted >= indexLifetime && r.now >= s.nonceExpires
 	})
-	if len(l.senders) >= maxNeighbors {
-		r.overLimit(maxNeighbors, "neighbors")
+	if len(l.senders) >= maxNeighborsOnLink {
+		r.overLimit(maxNeighborsOnLink, "neighbors on "+l.name)
 		return nil
 	}
 	if l.senders == nil {
@@ -172,14 +172,19 @@ func (s *sender) takeReply(now moment, nonce []byte) bool {
 	return true
 }
 
-// answerChallenge greets again too, since the challenger has dropped all that we sent so far.
+// answerChallenge also repeats our introduction, unless the link is up, since the challenger has dropped all that we sent so far.
 func (r *Router) answerChallenge(s *sender, p *packer, nonce []byte) {
 	if !s.answers.take(r.now) {
 		return
 	}
 	p.add(message{kind: kindChallengeReply, data: nonce})
-	if r.now-s.greeted >= time.Second {
-		s.greeted = r.now
+	i, known := p.link.findNeighbor(p.to)
+	if r.now-s.greeted < time.Second || (known && p.link.neighbors[i].isUp()) {
+		return
+	}
+	s.greeted = r.now
+	p.add(message{kind: kindRouteRequest})
+	if known {
 		r.greet(p.link)
 	}
 }

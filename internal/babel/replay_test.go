@@ -150,13 +150,18 @@ func TestAChallengeIsAnsweredFirstOfAllButOnlyIfItCameByUnicast(t *testing.T) {
 	Equal(t, g.find("reply")[0].packet, 0)
 }
 
-func TestAChallengerIsGreetedAgainButNotForEveryChallenge(t *testing.T) {
+func TestAChallengerThatDoesNotHearUsIsGreetedAgainButNotForEveryChallenge(t *testing.T) {
 	g, a := newSigned(t)
-	for _, hellos := range []int{3, 0} {
+	challenge := func(hellos, requests int) {
+		t.Helper()
 		a.whisper(tlv(18, []byte("nonce")))
 		g.run(400 * ms)
-		Equal(t, len(g.find("hello")), hellos)
+		Equal(t, [2]int{len(g.find("hello")), len(g.find("a: request *"))}, [2]int{hellos, requests})
 	}
+	challenge(0, 0)
+	a.say(ihu(infinity, 1200))
+	challenge(3, 1)
+	challenge(0, 0)
 }
 
 // 4.4
@@ -175,12 +180,12 @@ func TestAnIndexIsForgottenFiveMinutesAfterItsLastGoodPacket(t *testing.T) {
 	a.challenged()
 }
 
-func TestALinkKeepsAtMost1024SendersAndDropsThoseThatNeverAnswer(t *testing.T) {
+func TestALinkKeepsAtMost256SendersAndDropsThoseThatNeverAnswer(t *testing.T) {
 	g, a := newSigned(t)
 	g.run(minute)
 	g.clear()
-	g.crowd(1, 1024, group)
-	Equal(t, len(g.find("challenge")), 1023)
+	g.crowd(1, 256, group)
+	Equal(t, len(g.find("challenge")), 255)
 	g.counts("over_limit", 1)
 	Equal(t, a.accepted(group, a.ping(group)), true)
 	g.run(30 * second)

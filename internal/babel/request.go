@@ -47,7 +47,7 @@ func (r *Router) requestSeqno(d *dest, before choice) {
 		needed = true
 		if isResend || !rt.asked {
 			rt.asked, sent = true, true
-			r.postSeqnoRequest(&rt.from.outbox, d, rt.origin)
+			r.postSeqnoRequest(&rt.from.requests, d, rt.origin)
 		}
 	}
 	switch {
@@ -70,14 +70,13 @@ func (r *Router) askAround(d *dest, before choice) {
 	}
 	for _, l := range r.links {
 		if l.offers(d, before) && len(l.neighbors) > 0 {
-			r.postSeqnoRequest(&l.outbox, d, before.origin)
+			r.postSeqnoRequest(&l.requests, d, before.origin)
 		}
 	}
 }
 
-func (r *Router) postSeqnoRequest(outbox *[]byte, d *dest, origin RouterID) {
-	r.stats.seqnoRequestsSent++
-	r.post(outbox, message{kind: kindSeqnoRequest, prefix: d.prefix, origin: origin, seqno: d.source(origin).seqno + 1, hops: requestHops})
+func (r *Router) postSeqnoRequest(b *backlog, d *dest, origin RouterID) {
+	r.request(b, message{kind: kindSeqnoRequest, prefix: d.prefix, origin: origin, seqno: d.source(origin).seqno + 1, hops: requestHops})
 }
 
 // retractUnknown answers the neighbor's requests for prefixes of which we know nothing.

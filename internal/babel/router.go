@@ -137,13 +137,13 @@ func (r *Router) speak(l *link) {
 	if !r.quiet {
 		r.sendUpdates(l, p)
 	}
-	p.addWritten(l.outbox)
+	r.sendRequests(&l.requests, p)
 	p.flush()
-	l.outbox = nil
 	for _, n := range l.neighbors {
 		p = r.packFor(l, n.addr)
 		p.addWritten(n.outbox)
 		r.retractUnknown(n, p)
+		r.sendRequests(&n.requests, p)
 		p.flush()
 		n.outbox = nil
 		r.wakeAt(n.deadline())
@@ -200,7 +200,7 @@ var errOwnAddress = errors.New("that is our own address there; give each router 
 func (r *Router) handle(n *neighbor, m *message) {
 	switch m.kind {
 	case kindAckRequest:
-		r.post(&n.outbox, message{kind: kindAck, seqno: m.seqno})
+		r.post(n, message{kind: kindAck, seqno: m.seqno})
 	case kindAck:
 		n.link.receiveAck(n, m.seqno)
 	case kindUpdate:

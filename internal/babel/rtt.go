@@ -28,7 +28,8 @@ type stopwatch struct {
 	stamped                  bool
 	helloSent, helloReceived timestamp
 	// rtt is smoothed, and zero until it is known.
-	rtt time.Duration
+	rtt     time.Duration
+	samples int
 }
 
 // measure takes the Hello and the IHU of one packet. Either may be nil.
@@ -47,8 +48,11 @@ func (s *stopwatch) measure(now moment, hello, ihu *message) {
 	}
 }
 
+// smooth starts from the least of the first samples, since a tunnel's first packets may have waited for its handshake.
 func (s *stopwatch) smooth(sample time.Duration) {
-	if s.rtt == 0 {
+	const firstSamples = 6
+	s.samples++
+	if s.rtt == 0 || (s.samples <= firstSamples && sample < s.rtt) {
 		s.rtt = sample
 	}
 	s.rtt += time.Duration((1 - rttMemory) * float64(sample-s.rtt))

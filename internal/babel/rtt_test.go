@@ -103,6 +103,17 @@ func TestRoundTripsAreSmoothed(t *testing.T) {
 	Equal(t, a.seen().RTT.Round(ms), 264*ms)
 }
 
+func TestASlowHandshakeIsSoonForgotten(t *testing.T) {
+	_, a := newTunnel(t)
+	a.echo(5*second, 0)
+	for range 5 {
+		a.echo(100*ms, 0)
+	}
+	Equal(t, a.seen().RTT, 100*ms)
+	a.echo(50*ms, 0)
+	Equal(t, a.seen().RTT.Round(ms), 92*ms)
+}
+
 // 4.2
 func TestATunnelCostsUpTo150MoreBetween10And120Milliseconds(t *testing.T) {
 	for rtt, cost := range map[time.Duration]uint16{ms: 96, 10 * ms: 96, 65 * ms: 171, 120 * ms: 246, second: 246} {
