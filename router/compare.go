@@ -51,6 +51,9 @@ func compare(ctx context.Context, sh *shell.Shell, config lab.Config) error {
 		case err != nil:
 			return err
 		default:
+			if protocol == (lab.Babel{}) { // A script's limits on settle may suit only the others.
+				c.failures -= c.unsettled
+			}
 			header, failed = append(header, protocol.String()), failed+c.failures
 			for i, cell := range c.cells {
 				rows[i] = append(rows[i], cell)

@@ -34,7 +34,7 @@ func TestCompareLeavesBabelOutOfWhatOnlyTheOthersCanDo(t *testing.T) {
 		{"settle\nat r1 send r3 hi", 1, "babel: left out, for it cannot follow this script", false, 0},
 		{"weight r1 r2 70000", 1, "from 1 to 65534", false, 0},
 		{"settle", 200, "babel: left out: babel needs a period", false, 0},
-		{"settle 0.1", 1, "babel: r1 to r2: has none", true, 1},
+		{"settle 0.1", 1, "babel: r1 to r2: has none", true, 0},
 		{"cut r1 r9", 1, "babel: ", true, 1},
 	} {
 		p := script(t, c.lines, "line:3", "--sim", "--compare", "--period", c.period)
