@@ -316,3 +316,13 @@ func newMeshSite(t *testing.T, n int) *site {
 	s.runExample("babel-mesh", fmt.Sprintf("period = %q\n", briskHello))
 	return s
 }
+
+func TestOnlyBabelTakesAnInterfaceWithAnIPv6Address(t *testing.T) {
+	t.Parallel()
+	m := linkLocalLine(t, 2)[1]
+	refused := m.start(binary, "daemon", "r", "--interfaces", "lan,fd00:9::1/64")
+	Equal(t, refused.exitCode(), 2)
+	Contains(t, refused.log.String(), "is IPv6, which measured does not route")
+	m.sh("ip address add fd00:9::1/64 dev lan nodad")
+	m.speak(binary, "daemon", "r", "--interfaces", "lan,fd00:9::1/64", "--protocol", "babel").logs("fd00:9::1/64 is up on lan")
+}

@@ -24,7 +24,7 @@ type Interface struct {
 func ParseInterface(word string) (Interface, error) {
 	name, addr, hasAddr := strings.Cut(word, ",")
 	prefix, _ := netip.ParsePrefix(addr) // A bad one is not routable.
-	if name == "" || (hasAddr && (!prefix.Addr().Is4() || !host.Routable(prefix.Masked()))) {
+	if name == "" || (hasAddr && !host.Routable(prefix.Masked())) {
 		return Interface{}, fmt.Errorf("%s is not an interface such as eth0 or eth0,10.0.1.1/24; put spaces between interfaces", display.Quote(word))
 	}
 	return Interface{name, prefix}, nil
