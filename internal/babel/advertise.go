@@ -33,8 +33,8 @@ func (r *Router) updateInterval() time.Duration { return hellosPerUpdate * r.hel
 
 // offers reports whether a choice is advertised on the link.
 func (l *link) offers(d *dest, c choice) bool {
-	cameFromHere := c.from != nil && c.from.link == l
-	return c.exists() && !(cameFromHere && l.splitsHorizon()) && l.Send.Allows(d.prefix)
+	isBelowHorizon := c.from != nil && c.from.link == l && l.splitsHorizon()
+	return c.exists() && !isBelowHorizon && l.Send.Allows(d.prefix)
 }
 
 // advertiseChange triggers an update for what matters at once (RFC 8966, 3.7.2). A small change

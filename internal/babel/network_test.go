@@ -132,9 +132,8 @@ func (n *network) carry(from *machine, p node.Packet) {
 	}
 }
 
-// runUntil returns how long it took for done to hold, or else the limit.
-func (n *network) runUntil(limit time.Duration, done func() bool) time.Duration {
-	start, end := n.now, n.now.Add(limit)
+func (n *network) runUntil(limit time.Duration, done func() bool) {
+	end := n.now.Add(limit)
 	for steps := 0; !done(); steps++ {
 		next, due := end, func() {}
 		for _, m := range n.machines {
@@ -156,7 +155,6 @@ func (n *network) runUntil(limit time.Duration, done func() bool) time.Duration 
 		n.now = node.Later(n.now, next)
 		due()
 	}
-	return n.now.Sub(start)
 }
 
 func (n *network) run(d time.Duration) { n.runUntil(d, func() bool { return false }) }

@@ -4,9 +4,9 @@ import "time"
 
 // The values that RFC 9616 recommends.
 const (
-	rttMemory      = 0.836
-	rttMin, rttMax = 10 * time.Millisecond, 120 * time.Millisecond
-	maxPenalty     = 150
+	rttMemory         = 0.836
+	shortRTT, longRTT = 10 * time.Millisecond, 120 * time.Millisecond
+	maxPenalty        = 150
 	// stampLifetime is the age beyond which a timestamp may be of an earlier run, or have wrapped.
 	stampLifetime = 3 * time.Minute
 )
@@ -58,8 +58,8 @@ func (s *stopwatch) smooth(sample time.Duration) {
 	s.rtt += time.Duration((1 - rttMemory) * float64(sample-s.rtt))
 }
 
-// penalty grows evenly from rttMin to rttMax, and no further, so that congestion cannot swing routes about.
+// penalty grows evenly from shortRTT to longRTT, and no further, so that congestion cannot swing routes about.
 func (s *stopwatch) penalty() int64 {
-	excess := min(max(s.rtt, rttMin), rttMax) - rttMin
-	return int64(maxPenalty * excess / (rttMax - rttMin))
+	excess := min(max(s.rtt, shortRTT), longRTT) - shortRTT
+	return int64(maxPenalty * excess / (longRTT - shortRTT))
 }
