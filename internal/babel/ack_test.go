@@ -59,7 +59,7 @@ func TestNoCopyIsSentForANeighborThatIsNoLongerHeard(t *testing.T) {
 func TestMoreThanEightNeighborsGetTwoCopiesAndAreNotAskedToAcknowledge(t *testing.T) {
 	for count, asked := range map[int][]time.Duration{8: {0, 300 * ms, 900 * ms}, 9: nil} {
 		g := newRig(t, wired)
-		g.crowd(1, count, group, hello(0, 1, 6000))
+		g.crowd(1, count, group, hello(0, 1, 6000), ihu(96, 6000))
 		g.run(6 * second)
 		g.originate(net6)
 		g.crowd(1, count, group, tlv(3, u16(0)))

@@ -37,7 +37,8 @@ func (pending *relay) covers(m *message) bool {
 	return pending != nil && pending.to != nil && pending.origin == m.origin && !newer(m.seqno, pending.seqno)
 }
 
-// tendRelay passes on the answer when it has come. Until then it repeats the request, at once if its way has changed.
+// tendRelay passes on the answer when it has come. Until then it repeats the request. If our route
+// moves meanwhile, the first copy may be lost with the old way, so we make the same request along the new one.
 func (r *Router) tendRelay(d *dest) {
 	pending := d.relay
 	if pending == nil {
