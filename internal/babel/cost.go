@@ -67,6 +67,7 @@ func (r *Router) updateCost(n *neighbor, cause node.Cause) {
 	case costBefore == Infinity:
 		r.tell(node.NeighborUp, n)
 		r.greet(n.link)
+		r.askForHeld(n)
 		fallthrough
 	default:
 		r.chooseAmongOffers(n, cause)

@@ -91,7 +91,7 @@ func TestTheOffersOfANeighborThatWasDownMustBeHeardAgain(t *testing.T) {
 	a.say(ihu(96, 1200))
 	g.run(100 * ms)
 	g.routes(net6, "held")
-	g.sent("request", "eth1: request *")
+	g.sent("request", "a: request fd00:1::/32", "eth1: request *")
 }
 
 func TestThereAreAtMost256NeighborsOnALinkAnd1024InAll(t *testing.T) {

@@ -8,8 +8,8 @@ import "time"
 
 const (
 	mostProbes = 4
-	// leastProbeGap leaves the neighbor its ackPatience.
-	leastProbeGap = 100 * time.Millisecond
+	// leastProbeGap gives a neighbor a second in all, since FRR answers only when its next timer runs.
+	leastProbeGap = 250 * time.Millisecond
 )
 
 type prober struct {

@@ -32,10 +32,10 @@ func TestANeighborThatIsNotUpIsNotProbed(t *testing.T) {
 	g.sent("ack-request")
 }
 
-func TestProbesAreAtLeast100MillisecondsApart(t *testing.T) {
+func TestProbesAreAtLeast250MillisecondsApart(t *testing.T) {
 	g, a, _ := newLine(t)
 	a.deaf = true
-	a.say(hello(0, 2, 40))
-	g.run(second)
-	g.sentAt("a: ack-request", 500*ms, 600*ms, 700*ms, 800*ms)
+	a.say(hello(0, 2, 100))
+	g.run(3 * second)
+	g.sentAt("a: ack-request", 1250*ms, 1500*ms, 1750*ms, 2000*ms)
 }

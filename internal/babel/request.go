@@ -79,6 +79,15 @@ func (r *Router) postSeqnoRequest(b *backlog, d *dest, origin RouterID) {
 	r.request(b, message{kind: kindSeqnoRequest, prefix: d.prefix, origin: origin, seqno: d.source(origin).seqno + 1, hops: requestHops})
 }
 
+// askForHeld names each lost prefix to a neighbor that has come up, since babeld and FRR mostly ignore a request for all.
+func (r *Router) askForHeld(n *neighbor) {
+	for _, d := range r.table.all {
+		if d.isHeld() && d.routeFrom(n) == nil {
+			r.request(&n.requests, message{kind: kindRouteRequest, prefix: d.prefix})
+		}
+	}
+}
+
 // retractUnknown answers the neighbor's requests for prefixes of which we know nothing.
 func (r *Router) retractUnknown(n *neighbor, p *packer) {
 	for _, prefix := range n.unknown {
