@@ -172,3 +172,17 @@ func TestANewLinkLocalAddressIsANewStart(t *testing.T) {
 	g.sent("", "eth1: hello 400", "eth1: retract *", "eth1: request *")
 	g.routes(net6, "held")
 }
+
+// Multicast has ceased to pass, and the operator has named us at the far end only.
+func TestANeighborThatTurnsToUnicastIsAnsweredThatWay(t *testing.T) {
+	g := newRig(t, wired)
+	a := g.join(1, "a")
+	a.to = ourAddr
+	g.run(8 * second)
+	g.sent("a: ihu", "a: ihu a 96 1200", "a: ihu a 96 1200", "a: ihu a 96 1200")
+	a.to = group
+	g.run(4 * second)
+	g.clear()
+	g.run(minute)
+	g.sent("a: hello")
+}

@@ -13,8 +13,9 @@ type neighbor struct {
 	link  *link
 	addr  netip.Addr
 	heard moment
-	// byMulticast is whether any of its packets came to the group.
+	// byMulticast is whether it speaks to the group, which it last did at heardByMulticast.
 	byMulticast        bool
+	heardByMulticast   moment
 	multicast, unicast history
 	// helloSeqno counts the Unicast Hellos that we send it.
 	helloSeqno uint16
@@ -69,7 +70,10 @@ func (r *Router) hear(l *link, from netip.Addr, byMulticast bool, messages []mes
 	if n == nil {
 		return nil
 	}
-	n.heard, n.byMulticast = r.now, n.byMulticast || byMulticast
+	n.heard = r.now
+	if byMulticast {
+		n.byMulticast, n.heardByMulticast = true, r.now
+	}
 	n.endProbing()
 	var hello, ihu *message
 	for i := range messages {
@@ -80,6 +84,7 @@ func (r *Router) hear(l *link, from netip.Addr, byMulticast bool, messages []mes
 			hello = m
 			n.historyOf(m).record(r.now, m.seqno, m.interval, r.hello)
 			n.expectHello(r.now, m.interval)
+			r.followToUnicast(n, m)
 		case l.isIHUForUs(m):
 			ihu = m
 			n.txcost, n.ihuExpires = m.metric, r.now+lifetime(m.interval)
@@ -89,6 +94,25 @@ func (r *Router) hear(l *link, from netip.Addr, byMulticast bool, messages []mes
 	r.updateCost(n, byLink)
 	r.wakeAt(n.deadline())
 	return n
+}
+
+// followToUnicast notices a neighbor whose Multicast Hellos now come only by unicast. Its
+// operator has named us since multicast does not pass, so ours will not reach it either.
+func (r *Router) followToUnicast(n *neighbor, hello *message) {
+	hasLeftGroup := n.byMulticast && !hello.unicast && r.now-n.heardByMulticast > n.multicast.interval*3/2
+	if hasLeftGroup && n.link.countUnnamed() < maxUnnamed {
+		n.byMulticast = false
+		r.greet(n.link)
+	}
+}
+
+func (l *link) countUnnamed() (count int) {
+	for _, n := range l.neighbors {
+		if n.isUnnamed() {
+			count++
+		}
+	}
+	return count
 }
 
 func (l *link) isIHUForUs(m *message) bool {
@@ -123,21 +147,16 @@ func (r *Router) meet(l *link, addr netip.Addr, byMulticast bool) *neighbor {
 }
 
 func (r *Router) hasRoomForNeighbor(n *neighbor) bool {
-	var all, unnamed int
+	all := 0
 	for _, l := range r.links {
 		all += len(l.neighbors)
-	}
-	for _, other := range n.link.neighbors {
-		if other.isUnnamed() {
-			unnamed++
-		}
 	}
 	switch {
 	case all >= maxNeighbors:
 		r.overLimit(maxNeighbors, "neighbors")
 	case len(n.link.neighbors) >= maxNeighborsOnLink:
 		r.overLimit(maxNeighborsOnLink, "neighbors on "+n.link.name)
-	case unnamed >= maxUnnamed && n.isUnnamed():
+	case n.isUnnamed() && n.link.countUnnamed() >= maxUnnamed:
 		r.overLimit(maxUnnamed, "neighbors on "+n.link.name+" that multicast does not reach and `neighbors` does not name")
 	default:
 		return true

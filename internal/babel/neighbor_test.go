@@ -115,3 +115,12 @@ func TestAtMost64UnnamedNeighborsGetTheirOwnCopyOfEachPacket(t *testing.T) {
 	g.stranger(1, "a").say(hello(0, 1, 400))
 	Equal(t, len(g.Neighbors()), 65)
 }
+
+func TestTurningToUnicastIsNoWayAroundThatLimit(t *testing.T) {
+	g := newRig(t, wired)
+	a := g.join(1, "a")
+	g.crowd(1, 64, ourAddr, hello(0, 1, 400))
+	a.to = ourAddr
+	g.run(12 * second)
+	g.sent("a: hello")
+}
