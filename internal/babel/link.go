@@ -24,6 +24,8 @@ type link struct {
 	// neighbors are in the order of their addresses.
 	neighbors []*neighbor
 	requests  backlog
+	// mismatches has what the log has said about the keys of each sender that we refuse.
+	mismatches map[netip.Addr]error
 
 	greeter
 	advertiser
@@ -73,7 +75,7 @@ func (r *Router) SetLink(now time.Time, index node.Link, settings Settings) {
 // resettle changes only the routes that the new settings make different.
 func (r *Router) resettle(l *link, settings Settings) {
 	r.enqueueTable(l) // What we no longer offer there will come out as a retraction.
-	l.Settings = settings
+	l.Settings, l.mismatches = settings, nil
 	for _, n := range l.neighbors {
 		r.updateCost(n, byLink)
 	}

@@ -100,3 +100,19 @@ func TestALinkWithoutKeysAcceptsSignedPackets(t *testing.T) {
 	a.whisper(ackRequest(1), tlv(18, []byte("nonce")))
 	g.sent("", "a: ack 1")
 }
+
+func TestASenderWithoutOurKeyIsToldOfOnceUntilSomethingChanges(t *testing.T) {
+	g, a := newSigned(t)
+	lines := func(key string) int {
+		a.key = []byte(key)
+		a.say()
+		first := len(g.events)
+		a.say()
+		Equal(t, len(g.events), 0)
+		return first
+	}
+	Equal(t, []int{lines("wrong"), lines("wrong"), lines("k"), lines("wrong")}, []int{1, 0, 0, 1})
+	g.set(1, keyed("other"))
+	Equal(t, lines("wrong"), 1)
+	g.counts("wrong_key", 8)
+}

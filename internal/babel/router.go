@@ -164,6 +164,7 @@ func (r *Router) Receive(now time.Time, p node.Packet) {
 		r.refuse(l, from, err)
 		return
 	}
+	delete(l.mismatches, from)
 	n := r.hear(l, from, p.Multicast, r.parser.messages)
 	if n == nil {
 		return

@@ -35,7 +35,22 @@ func (r *Router) refuse(l *link, from netip.Addr, err error) {
 	default:
 		s.malformed++
 	}
-	r.warn("dropped a packet from %s on %s: %v", from, l.name, err)
+	isAboutKeys := errors.Is(err, errUnsigned) || errors.Is(err, errWrongKey)
+	if !isAboutKeys || l.noteMismatch(from, err) {
+		r.warn("dropped a packet from %s on %s: %v", from, l.name, err)
+	}
+}
+
+// noteMismatch reports whether it is news. A router without our key would otherwise get a line for each packet.
+func (l *link) noteMismatch(from netip.Addr, err error) (isNews bool) {
+	if errors.Is(err, l.mismatches[from]) {
+		return false
+	}
+	if l.mismatches == nil || len(l.mismatches) >= maxNeighborsOnLink {
+		l.mismatches = map[netip.Addr]error{}
+	}
+	l.mismatches[from] = err
+	return true
 }
 
 func (r *Router) countMessages() {
