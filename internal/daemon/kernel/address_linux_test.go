@@ -178,7 +178,7 @@ func TestAMuteLinkIsToldOfOnceAndOnlyIfItStaysSo(t *testing.T) {
 	mute := func(index node.Link) link { return link{index: index, flags: unix.IFF_LOWER_UP | unix.IFF_RUNNING} }
 	waiting := mute(3)
 	waiting.tentative = addrs("fe80::1")
-	var m muteLinks
+	m := lastingFault{has: link.isMute}
 	for second, step := range []struct {
 		links []link
 		want  string
@@ -195,4 +195,15 @@ func TestAMuteLinkIsToldOfOnceAndOnlyIfItStaysSo(t *testing.T) {
 		}
 		Equal(t, fmt.Sprint(indexes, fresh), step.want)
 	}
+}
+
+func TestAnInterfaceThatAppearsWithAPathFilterIsToldOf(t *testing.T) {
+	inNamespace(t, func() {
+		warnings := watchLinks(t, bothFamilies, Watcher{Speaks: func(name string) bool { return name == "wg0" }})
+		sysctl(t, "ipv4/conf/all/rp_filter", "2")
+		addBare(t, "passive")
+		addBare(t, "wg0")
+		warnings.await(t, "wg0 has no IPv4 address, so rp_filter drops")
+		Equal(t, strings.Count(warnings.String(), "rp_filter drops"), 1)
+	})
 }

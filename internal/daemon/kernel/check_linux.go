@@ -40,9 +40,8 @@ func CheckLinkLocal(speaking, passive []Interface) (warnings []string, err error
 		if l.isMute() {
 			warnings = append(warnings, l.whyMute())
 		}
-		// Without an IPv4 address on the link, the kernel takes even the loose filter for a strict one.
-		if !slices.ContainsFunc(l.addrs, func(a address) bool { return a.own.Addr().Is4() }) && reversePathFilter(l.name) != "0" {
-			warnings = append(warnings, fmt.Sprintf("%s has no IPv4 address, so rp_filter drops IPv4 traffic whose way back is another; run `sysctl -w net.ipv4.conf.all.rp_filter=0 net/ipv4/conf/%[1]s/rp_filter=0`", l.name))
+		if l.filtersStrictly() {
+			warnings = append(warnings, l.whyFiltered())
 		}
 	}
 	// Unlike in IPv4, an interface's own setting does not decide this.
@@ -50,6 +49,15 @@ func CheckLinkLocal(speaking, passive []Interface) (warnings []string, err error
 		warnings = append(warnings, "IPv6 forwarding is off, so IPv6 traffic will not pass this host; run `sysctl -w net.ipv6.conf.all.forwarding=1`")
 	}
 	return warnings, nil
+}
+
+// filtersStrictly holds for any rp_filter on a link without an IPv4 address, where the kernel takes even the loose one for strict.
+func (l link) filtersStrictly() bool {
+	return !slices.ContainsFunc(l.addrs, func(a address) bool { return a.own.Addr().Is4() }) && reversePathFilter(l.name) != "0"
+}
+
+func (l link) whyFiltered() string {
+	return fmt.Sprintf("%s has no IPv4 address, so rp_filter drops IPv4 traffic whose way back is another; run `sysctl -w net.ipv4.conf.all.rp_filter=0 net/ipv4/conf/%[1]s/rp_filter=0`", display.Escape(l.name))
 }
 
 // speaks lets passive win, unless its pattern is the wider one, as "*" is beside "wg*".

@@ -4,12 +4,10 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"golang.org/x/sys/unix"
 
 	"udprip/internal/display"
-	"udprip/internal/node"
 )
 
 // isMute reports whether a link that is up has no link-local address, and none on the way.
@@ -36,31 +34,4 @@ func (l link) whyMute() string {
 		return fmt.Sprintf("%s cannot use its link-local address %s, which another host there has; %s", name, l.duplicate[duplicate], add)
 	}
 	return fmt.Sprintf("%s has no IPv6 link-local address, so no neighbor can be reached there; %s", name, add)
-}
-
-// mutePatience is the time that the kernel or a network manager has to give a new link its address.
-const mutePatience = time.Second
-
-// muteLinks has the time since which each link is mute, or the zero time once that has been told.
-type muteLinks map[node.Link]time.Time
-
-// update returns the links to tell of now, and whether one has just turned mute. Those
-// that are mute at the first call are left to CheckLinkLocal.
-func (m *muteLinks) update(now time.Time, links []link) (due []link, fresh bool) {
-	before := *m
-	*m = muteLinks{}
-	for _, l := range links {
-		if !l.isMute() {
-			continue
-		}
-		since, known := before[l.index]
-		switch {
-		case !known && before != nil:
-			since, fresh = now, true
-		case !since.IsZero() && now.Sub(since) >= mutePatience:
-			since, due = time.Time{}, append(due, l)
-		}
-		(*m)[l.index] = since
-	}
-	return due, fresh
 }

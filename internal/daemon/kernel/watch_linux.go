@@ -24,8 +24,8 @@ type Watcher struct {
 	// selects, whenever that set changes. Blackhole routes count, and routes over an
 	// interface without a carrier do not.
 	Redistributed func([]netip.Prefix)
-	// Speaks reports whether the protocol needs an IPv6 link-local address on the interface. One
-	// that comes to lack it after the start then gets the warning that CheckLinkLocal would give.
+	// Speaks reports whether the protocol needs an IPv6 link-local address on the interface. One that
+	// comes to lack it after the start, or to have an rp_filter, gets the warning that CheckLinkLocal would give.
 	Speaks func(name string) bool
 }
 
@@ -34,8 +34,8 @@ type watch struct {
 	kernel  *Kernel
 	stopped chan struct{}
 	// told is what Redistributed got last.
-	told []netip.Prefix
-	mute muteLinks
+	told   []netip.Prefix
+	faults []*lastingFault
 	// renewals belongs to the goroutine that listens.
 	renewals renewals
 }
@@ -48,6 +48,7 @@ func (k *Kernel) Watch(watcher Watcher) (stop func(), err error) {
 		return nil, fmt.Errorf("following netlink: %w", err)
 	}
 	w := &watch{Watcher: watcher, kernel: k, stopped: make(chan struct{})}
+	w.faults = []*lastingFault{{has: link.isMute, explain: link.whyMute}, {has: link.filtersStrictly, explain: link.whyFiltered}}
 	w.lookAtLinks()
 	var running sync.WaitGroup
 	running.Go(w.keepLooking)
@@ -88,19 +89,21 @@ func (w *watch) lookAtLinks() {
 		w.Subnets(subnetsOf(links))
 	}
 	if w.Speaks != nil {
-		w.warnOfMute(links)
+		for _, fault := range w.faults {
+			w.warnOf(fault, links)
+		}
 	}
 	w.lookAtRoutes()
 }
 
-func (w *watch) warnOfMute(links []link) {
-	due, lookAgain := w.mute.update(time.Now(), links)
+func (w *watch) warnOf(fault *lastingFault, links []link) {
+	due, lookAgain := fault.update(time.Now(), links)
 	if lookAgain {
-		time.AfterFunc(mutePatience, w.kernel.Refresh)
+		time.AfterFunc(setupPatience, w.kernel.Refresh)
 	}
 	for _, l := range due {
 		if w.Speaks(l.name) {
-			w.kernel.warn(errors.New(l.whyMute()))
+			w.kernel.warn(errors.New(fault.explain(l)))
 		}
 	}
 }
