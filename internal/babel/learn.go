@@ -1,6 +1,8 @@
 package babel
 
 import (
+	"net/netip"
+
 	"udprip/internal/host"
 	"udprip/internal/node"
 )
@@ -40,12 +42,20 @@ func (r *Router) receiveOffer(n *neighbor, m *message) {
 		rt.asked = false
 	}
 	if !rt.outdated {
-		rt.nextHop, rt.origin, rt.seqno, rt.offered, rt.expires = m.addr, m.origin, m.seqno, m.metric, r.now+lifetime(m.interval)
+		rt.nextHop, rt.origin, rt.seqno, rt.offered, rt.expires = r.nextHopOf(n, m), m.origin, m.seqno, m.metric, r.now+lifetime(m.interval)
 	}
 	if len(d.sources) >= maxSources && d.source(m.origin) == nil {
 		r.overLimit(maxSources, "origins of one prefix")
 	}
 	r.chooseBecauseOf(d, byUpdate, n)
+}
+
+// nextHopOf passes over an IPv4 address that this host has too, for that would not lead to the neighbor.
+func (r *Router) nextHopOf(n *neighbor, m *message) netip.Addr {
+	if m.addr.Is4() && r.subnets.Owns(m.addr) {
+		return n.addr
+	}
+	return m.addr
 }
 
 // hasRoomFor keeps a barred offer, for `why` to show, only while that takes no room from useful ones.

@@ -174,3 +174,13 @@ func TestAPrefixGivesBackTheRoomOfRoutesThatAreGone(t *testing.T) {
 	_, room := g.Kept()
 	Equal(t, room <= 4, true)
 }
+
+// Two sites may well use the same private address, and the kernel takes none of our own for a gateway.
+func TestAnIPv4NextHopThatIsOursYieldsToTheNeighborsLinkLocalAddress(t *testing.T) {
+	g, a, _ := newLine(t)
+	g.address(subnet(2, "192.0.2.1/24"), subnet(2, "fe80::e/64"))
+	a.say(routerID(7), nextHop(1, "c0000201"), rawUpdate(1, 0, 16, 0, 100, "0a01"))
+	g.routes(net4, "a 196")
+	a.say(nextHop(3, "000000000000000e"), offer(net6, 7, 5, 100))
+	g.routes(net6, "e 196")
+}
