@@ -22,6 +22,7 @@ func (d *daemon) watcher() kernel.Watcher {
 	w := kernel.Watcher{Subnets: d.setHost, Redistributed: d.setRedistributed}
 	if drivers[d.config.Load().Protocol.Engine].needsLinkLocal {
 		w.Speaks = func(name string) bool { return d.config.Load().Speaks(name) }
+		w.Mute = func(names []string) { d.running.Do(func(time.Time) { d.mute = names }) }
 	}
 	return w
 }

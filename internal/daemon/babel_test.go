@@ -182,3 +182,17 @@ func TestBabelsRouteChangesAreWorded(t *testing.T) {
 		hasJSON(t, told.json(console.Object{}).String(), c.json)
 	}
 }
+
+func TestATunnelWithoutAnyAddressIsListedByItsName(t *testing.T) {
+	tables := someBabelTables()
+	tables.mute = []string{"eth0", "wg2", "wg3"}
+	states := func() (list []string) {
+		for _, p := range tables.linkLocalPorts() {
+			list = append(list, p.name+" "+p.state())
+		}
+		return list
+	}
+	Equal(t, states(), []string{"lo up", "wg0 up", "wg1 up", "wg2 waiting", "lan0 passive", "wg3 waiting"})
+	tables.subnets = nil
+	Equal(t, states(), []string{"wg2 waiting", "wg3 waiting", "lan0 waiting", "lo waiting"})
+}

@@ -34,6 +34,12 @@ func (s snapshot) ports(heardOn map[string]int) (ports []port) {
 		p := &ports[find(subnet.Interface)]
 		p.addresses = append(p.addresses, subnet.Addr.String())
 	}
+	for _, name := range s.mute {
+		settings, matches := s.config.Named(name)
+		if matches && find(name) < 0 {
+			ports = append(ports, port{name: name, settings: settings})
+		}
+	}
 	for _, settings := range s.config.Interfaces {
 		inUse := slices.ContainsFunc(ports, func(p port) bool { return p.settings.Name == settings.Name })
 		if !inUse && find(settings.Name) < 0 {

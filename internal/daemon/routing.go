@@ -30,6 +30,7 @@ type routing struct {
 	// host is what the kernel last told, and subnets the same with Routed marked.
 	host, subnets host.Subnets
 	redistributed []netip.Prefix
+	mute          []string
 }
 
 // snapshot is the part of the tables that is the same for every engine.
@@ -38,6 +39,8 @@ type snapshot struct {
 	config   *config.Config
 	subnets  host.Subnets
 	counters []node.Counter
+	// mute names the interfaces that lack a link-local address, if the protocol needs one.
+	mute []string
 }
 
 func (s snapshot) statsView() view { return console.CountersView(s.counters) }
@@ -46,7 +49,7 @@ func (r *routing) tables(withRoutes bool) tables {
 	t := r.blank
 	r.running.Do(func(now time.Time) {
 		counters := slices.Concat(r.engine.Stats(), r.counters())
-		t = r.engine.tables(snapshot{now, r.config.Load(), r.subnets, counters}, withRoutes)
+		t = r.engine.tables(snapshot{now, r.config.Load(), r.subnets, counters, r.mute}, withRoutes)
 	})
 	return t
 }

@@ -64,14 +64,20 @@ func (c *Config) For(s host.Subnet) (Interface, bool) {
 	return Interface{}, false
 }
 
-// Speaks reports whether routes are to be exchanged on an interface, whatever addresses it has.
-func (c *Config) Speaks(name string) bool {
+// Named returns the settings of an interface, whatever addresses it has.
+func (c *Config) Named(name string) (Interface, bool) {
 	for _, i := range c.Interfaces {
 		if i.Covers(host.Subnet{Interface: name, Addr: i.Addr}) {
-			return !i.Passive
+			return i, true
 		}
 	}
-	return false
+	return Interface{}, false
+}
+
+// Speaks reports whether routes are to be exchanged on an interface.
+func (c *Config) Speaks(name string) bool {
+	i, matches := c.Named(name)
+	return matches && !i.Passive
 }
 
 // Wanted returns the interfaces in the kernel's terms.

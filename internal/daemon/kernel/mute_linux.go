@@ -16,6 +16,15 @@ func (l link) isMute() bool {
 		!slices.ContainsFunc(l.addrs, func(a address) bool { return isLinkLocal(a.own.Addr()) })
 }
 
+func muteNames(links []link) (names []string) {
+	for _, l := range links {
+		if l.isMute() {
+			names = append(names, l.name)
+		}
+	}
+	return names
+}
+
 // minimumMTU is the least with which an interface has IPv6.
 const minimumMTU = 1280
 

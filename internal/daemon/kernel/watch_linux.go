@@ -27,6 +27,8 @@ type Watcher struct {
 	// Speaks reports whether the protocol needs an IPv6 link-local address on the interface. One that
 	// comes to lack it after the start, or to have an rp_filter, gets the warning that CheckLinkLocal would give.
 	Speaks func(name string) bool
+	// Mute gets the names of the interfaces that are up and lack such an address, just before each call of Subnets.
+	Mute func([]string)
 }
 
 type watch struct {
@@ -85,6 +87,9 @@ func (w *watch) lookAtLinks() {
 		return
 	}
 	k.tell(func() { k.links, k.doubtful = links, true })
+	if w.Mute != nil {
+		w.Mute(muteNames(links))
+	}
 	if w.Subnets != nil {
 		w.Subnets(subnetsOf(links))
 	}
