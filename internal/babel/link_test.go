@@ -186,3 +186,11 @@ func TestANeighborThatTurnsToUnicastIsAnsweredThatWay(t *testing.T) {
 	g.run(minute)
 	g.sent("a: hello")
 }
+
+// The neighbor still lists the address that we spoke from before, and soon calls it unheard.
+func TestAnIHUForOurEarlierAddressDoesNotTakeTheLinkDown(t *testing.T) {
+	g, a, _ := newLine(t)
+	g.address(subnet(1, "fe80::2/64"))
+	a.say(ihu(96, 1200), tlv(5, []byte{3, 0}, u16(infinity, 1200), ourAddr.Next().AsSlice()[8:]))
+	a.costs(96)
+}

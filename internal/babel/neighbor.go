@@ -115,8 +115,9 @@ func (l *link) countUnnamed() (count int) {
 	return count
 }
 
+// isIHUForUs leaves out our other addresses. The neighbor may remember one that we sent from earlier, as a router gone silent.
 func (l *link) isIHUForUs(m *message) bool {
-	return m.kind == kindIHU && (!m.addr.IsValid() || slices.Contains(l.locals, m.addr))
+	return m.kind == kindIHU && (!m.addr.IsValid() || m.addr == l.locals[0])
 }
 
 // forgetIfRestarted drops the routes of a neighbor that has lost its memory, and with that the promise that they do not loop.

@@ -36,12 +36,12 @@ func TestALinkNeedsBothAHelloAndAnIHU(t *testing.T) {
 }
 
 // 4.6.6
-func TestAnIHUCountsIfItIsForAnAddressOfOursOrForAnyone(t *testing.T) {
+func TestAnIHUCountsIfItIsForOurSourceAddressOrForAnyone(t *testing.T) {
 	g, a, _ := newLine(t)
 	g.address(subnet(1, "fe80::2/64"))
 	for text, want := range map[string]uint16{
-		"0000 0032 04b0": 50, "0300 0032 04b0 0000000000000002": 50, "0200 0032 04b0 fe800000000000000000000000000001": 50,
-		"0300 0032 04b0 0000000000000003": 96, "0400 0032 04b0 0a000001": 96, "0000 0032 0000": 96,
+		"0000 0032 04b0": 50, "0300 0032 04b0 0000000000000001": 50, "0200 0032 04b0 fe800000000000000000000000000001": 50,
+		"0300 0032 04b0 0000000000000002": 96, "0300 0032 04b0 0000000000000003": 96, "0400 0032 04b0 0a000001": 96, "0000 0032 0000": 96,
 	} {
 		a.say(ihu(96, 1200), tlv(5, unhex(text)))
 		a.costs(want)
