@@ -52,7 +52,7 @@ func TestATraceSaysWhereItEndedOrThatNoAnswerCame(t *testing.T) {
 }
 
 func TestTheRouterOutlivesItsInputAndStopsOnASignal(t *testing.T) {
-	for _, signal := range []os.Signal{syscall.SIGTERM, os.Interrupt} {
+	for _, signal := range []os.Signal{syscall.SIGTERM, syscall.SIGHUP, os.Interrupt} {
 		t.Run(signal.String(), func(t *testing.T) {
 			router, neighbor := beside(t)
 			router.say("add @3 1").in.Close()
@@ -64,6 +64,16 @@ func TestTheRouterOutlivesItsInputAndStopsOnASignal(t *testing.T) {
 			Equal(t, router.exitCode(), 0)
 		})
 	}
+}
+
+func TestUnderNohupTheRouterOutlivesAHangup(t *testing.T) {
+	t.Parallel()
+	router := prepare(t, "@1", 600, FreePort(t))
+	router.cmd.Path = "/bin/sh"
+	router.cmd.Args = append([]string{"sh", "-c", `exec nohup "$@"`, "sh"}, router.cmd.Args...)
+	router.start().say("add @2 1").answers("routes --json", "@2")
+	Must(t, router.cmd.Process.Signal(syscall.SIGHUP))
+	router.say("sleep 0.3", "add @3 1").answers("routes --json", "@3")
 }
 
 func TestBlockedOrClosedOutputDoesNotStopRouting(t *testing.T) {
