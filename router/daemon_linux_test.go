@@ -56,6 +56,7 @@ func TestTheDaemonFollowsLinksAndAddresses(t *testing.T) {
 		m[2].sh("ip route flush proto 151")
 		d[2] = m[2].daemon(protocol, "--period", 600)
 		m[2].routes(5, "10.0.12.1")
+		m[2].routes(9, "10.0.23.3") // It can withdraw only what it has learned again.
 		Must(t, d[2].cmd.Process.Signal(syscall.SIGTERM))
 		Equal(t, d[2].exitCode(), 0)
 		Equal(t, m[2].sh("ip route show proto 151"), "")
