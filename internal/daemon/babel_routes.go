@@ -1,10 +1,8 @@
 package daemon
 
 import (
-	"fmt"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"udprip/internal/babel"
 	"udprip/internal/console"
@@ -75,44 +73,19 @@ func (v babelRoutes) object(route babel.Route) console.Object {
 func (v babelRoutes) cells(route babel.Route) []string {
 	metric, _ := finite(route.Metric)
 	via, interfaces := v.way(route)
-	cells := []string{route.Prefix.String(), metric, via}
+	cells := []string{display.Name(route.Prefix.String()), metric, via}
 	if route.Held {
 		return cells
 	}
 	return append(cells, display.Escape(itemAt(interfaces, 0)), route.Origin.String(), digits(route.Seqno))
 }
 
-// table words each route twice: to find the widths of the columns, and to fill them.
 func (v babelRoutes) table() string {
-	header := []string{"destination", "metric", "via", "interface", "origin", "seqno"}
-	widths := make(columns, len(header))
-	widths.widen(header)
-	for _, route := range v.routes {
-		widths.widen(v.cells(route))
-	}
-	var text strings.Builder
-	text.Grow((len(v.routes) + 1) * len(widths.align(header)+"\n"))
-	text.WriteString(display.Strong(widths.align(header)))
-	for _, route := range v.routes {
-		cells := v.cells(route)
-		text.WriteString("\n" + display.Name(cells[0]) + widths.align(cells)[len(cells[0]):])
-	}
-	return text.String()
-}
-
-// columns are the widths of a table's columns.
-type columns []int
-
-func (c columns) widen(cells []string) {
-	for i, cell := range cells {
-		c[i] = max(c[i], utf8.RuneCountInString(cell))
-	}
-}
-
-func (c columns) align(cells []string) string {
-	var line []byte
-	for i, cell := range cells {
-		line = fmt.Appendf(line, "%-*s  ", c[i], cell)
-	}
-	return strings.TrimRight(string(line), " ")
+	return display.TableOf([]string{"destination", "metric", "via", "interface", "origin", "seqno"}, func(yield func([]string) bool) {
+		for _, route := range v.routes {
+			if !yield(v.cells(route)) {
+				return
+			}
+		}
+	})
 }

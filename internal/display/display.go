@@ -2,7 +2,10 @@
 package display
 
 import (
+	"bytes"
 	"fmt"
+	"iter"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -66,29 +69,48 @@ func Count(n int, noun string) string {
 }
 
 // Table aligns rows in columns, under a header if there is one.
-func Table(header []string, rows [][]string) string {
-	if header != nil {
-		strong := make([]string, len(header))
-		for i, cell := range header {
-			strong[i] = Strong(cell)
-		}
-		rows = append([][]string{strong}, rows...)
-	}
-	widths := map[int]int{}
-	for _, row := range rows {
+func Table(header []string, rows [][]string) string { return TableOf(header, slices.Values(rows)) }
+
+// TableOf is Table for rows that are too many to keep. It goes through them twice: to find
+// the widths of the columns, and to fill them.
+func TableOf(header []string, rows iter.Seq[[]string]) string {
+	const gap = 2
+	widths, lines, longestLine := map[int]int{}, 0, 0
+	for row := range headed(header, rows) {
+		lines++
 		for i, cell := range row {
-			widths[i] = max(widths[i], columnsOf(cell))
+			widths[i] = max(widths[i], columnsOf(cell)+gap)
 		}
 	}
-	lines := make([]string, len(rows))
-	for r, row := range rows {
-		var line strings.Builder
+	for _, columns := range widths {
+		longestLine += columns
+	}
+	var text strings.Builder
+	text.Grow(lines * longestLine)
+	var line []byte
+	for row := range headed(header, rows) {
+		line = line[:0]
 		for i, cell := range row {
-			line.WriteString(cell + strings.Repeat(" ", widths[i]-columnsOf(cell)+2))
+			line = append(append(line, cell...), strings.Repeat(" ", widths[i]-columnsOf(cell))...)
 		}
-		lines[r] = strings.TrimRight(line.String(), " ")
+		text.Write(append(bytes.TrimRight(line, " "), '\n'))
 	}
-	return strings.Join(lines, "\n")
+	return strings.TrimSuffix(text.String(), "\n")
+}
+
+func headed(header []string, rows iter.Seq[[]string]) iter.Seq[[]string] {
+	if header == nil {
+		return rows
+	}
+	strong := make([]string, len(header))
+	for i, cell := range header {
+		strong[i] = Strong(cell)
+	}
+	return func(yield func([]string) bool) {
+		if yield(strong) {
+			rows(yield)
+		}
+	}
 }
 
 // columnsOf counts the columns that a terminal gives a cell, whose colours take none.
