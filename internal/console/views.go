@@ -42,7 +42,7 @@ func (v View) Text(asJSON bool) string {
 }
 
 // Show makes a command that prints a view, and takes --json.
-func Show(out Output, view func() (View, error)) func(*shell.Args) shell.Action {
+func Show[V interface{ Text(asJSON bool) string }](out Output, view func() (V, error)) func(*shell.Args) shell.Action {
 	return func(a *shell.Args) shell.Action {
 		asJSON := a.Flag("--json")
 		return func(context.Context) error {

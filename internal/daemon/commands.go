@@ -13,13 +13,7 @@ import (
 // commands is the one table of the daemon's prompt and its control socket.
 func (r *routing) commands(out console.Output) shell.Table {
 	show := func(viewOf func(tables) view, withRoutes bool) func(*shell.Args) shell.Action {
-		return func(a *shell.Args) shell.Action {
-			asJSON := a.Flag("--json")
-			return func(context.Context) error {
-				out.Print(viewOf(r.tables(withRoutes)).Text(asJSON))
-				return nil
-			}
-		}
+		return console.Show(out, func() (view, error) { return viewOf(r.tables(withRoutes)), nil })
 	}
 	return shell.Table{
 		{Name: "routes", Usage: "[--json]", Help: "show the routing table", Parse: show(tables.routesView, true)},
