@@ -264,6 +264,24 @@ func TestBabelSaysHowToAddALinkLocalAddress(t *testing.T) {
 	Equal(t, strings.Contains(first.log.String(), "far9"), false)
 }
 
+func TestOnlyAnInterfaceWhereBabelSpeaksIsToldToGetALinkLocalAddress(t *testing.T) {
+	t.Parallel()
+	m := linkLocalLine(t, 2)[1]
+	m.leaveOnly("to2")
+	Eventually(t, "to2 to be running", func() bool { return strings.Contains(m.sh("ip link show to2"), "state UP") })
+	isTold := func(args ...any) bool {
+		d := m.start(append([]any{binary, "daemon"}, args...)...)
+		d.answers("interfaces --json", "to2")
+		Equal(t, d.say("quit").exitCode(), 0)
+		return strings.Contains(d.log.String(), "to2 has no IPv6 link-local address")
+	}
+	for _, names := range [][2]string{{"to*", "to2"}, {"to2", "to2"}, {"to2", "to*"}} {
+		Equal(t, isTold("r1", "--protocol", "babel", "--interfaces", names[0], "--passive", names[1]), false)
+	}
+	config := fmt.Sprintf("protocol = 'babel'\ncontrol = '%s/ctl'\n[[interface]]\nname = 'to*'\n[[interface]]\nname = '*'\npassive = true", shortDir(t))
+	Equal(t, isTold("--config", writeFile(t, "c.toml", config)), true)
+}
+
 func TestFlagsThatDoNotSuitTheProtocolAreRefused(t *testing.T) {
 	t.Parallel()
 	for args, says := range map[string]string{

@@ -58,15 +58,7 @@ func openHopCount(c *config.Config, outlet node.Outlet, log *logbook) (stack, er
 }
 
 func checkBabel(c *config.Config) ([]string, error) {
-	var speaking, passive []kernel.Interface
-	for _, i := range c.Interfaces {
-		if i.Passive {
-			passive = append(passive, i.Interface)
-		} else {
-			speaking = append(speaking, i.Interface)
-		}
-	}
-	return kernel.CheckLinkLocal(speaking, passive)
+	return kernel.CheckLinkLocal(c.Wanted(), c.Speaks)
 }
 
 func openBabel(c *config.Config, outlet node.Outlet, log *logbook) (stack, error) {

@@ -26,15 +26,15 @@ func Check(wanted []Interface) (warnings []string, err error) {
 }
 
 // CheckLinkLocal is Check for a protocol that routes both families, and talks from IPv6
-// link-local addresses. A passive interface needs none of those.
-func CheckLinkLocal(speaking, passive []Interface) (warnings []string, err error) {
+// link-local addresses. Only an interface on which it speaks needs one of those.
+func CheckLinkLocal(wanted []Interface, speaks func(name string) bool) (warnings []string, err error) {
 	links, err := readLinks(true)
 	if err != nil {
 		return nil, err
 	}
-	warnings = inspect(links, slices.Concat(speaking, passive), func(l link, w Interface) string { return l.obstacle(w.Addr) })
+	warnings = inspect(links, wanted, func(l link, w Interface) string { return l.obstacle(w.Addr) })
 	for _, l := range links {
-		if !speaks(l.name, speaking, passive) {
+		if !speaks(l.name) {
 			continue
 		}
 		if l.isMute() {
@@ -58,14 +58,6 @@ func (l link) filtersStrictly() bool {
 
 func (l link) whyFiltered() string {
 	return fmt.Sprintf("%s has no IPv4 address, so rp_filter drops IPv4 traffic whose way back is another; run `sysctl -w net.ipv4.conf.all.rp_filter=0 net/ipv4/conf/%[1]s/rp_filter=0`", display.Escape(l.name))
-}
-
-// speaks lets passive win, unless its pattern is the wider one, as "*" is beside "wg*".
-func speaks(name string, speaking, passive []Interface) bool {
-	return slices.ContainsFunc(speaking, func(s Interface) bool {
-		overrules := func(p Interface) bool { return p.hasName(name) && (p.Name == s.Name || !p.hasName(s.Name)) }
-		return s.hasName(name) && !slices.ContainsFunc(passive, overrules)
-	})
 }
 
 // inspect tells of the interfaces that are absent, that have an obstacle, or that do not forward IPv4.
