@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"udprip/internal/babel"
+	"udprip/internal/daemon/config"
 	"udprip/internal/display"
 	"udprip/internal/fabric"
-	"udprip/internal/hopcount"
 	"udprip/internal/lab"
 	"udprip/internal/lesson"
 	"udprip/internal/page"
@@ -97,11 +97,11 @@ type daemonInLab struct {
 }
 
 func labProtocolOfDaemon(name string) (daemonInLab, bool) {
-	if name == babel.Name {
+	p, err := config.ParseProtocol(name)
+	if p.Engine == config.Babel {
 		return daemonInLab{lab.Babel{}, babel.Port, babel.DefaultHello}, true
 	}
-	counting, known := hopcount.Named(name)
-	return daemonInLab{lab.HopCount{Protocol: counting}, counting.Port, counting.Timers.Period}, known
+	return daemonInLab{lab.HopCount{Protocol: p.HopCount}, p.HopCount.Port, p.HopCount.Timers.Period}, err == nil
 }
 
 func (o *labOptions) configure(cmd *cobra.Command, args []string) (err error) {

@@ -15,6 +15,7 @@ import (
 func TestBabelInTheLabRefusesWhatItCannotDo(t *testing.T) {
 	t.Parallel()
 	refused(t, 2, "--protocol babel needs --sim", "lab", "--protocol", "babel")
+	refused(t, 2, "--protocol babel needs --sim", "lab", "--protocol", "Babel")
 	refused(t, 2, "babel always has port 6696", "lab", "--sim", "--protocol", "babel", "--port", 7000)
 	refused(t, 2, "babel needs a period from", "lab", "--sim", "--protocol", "babel", "--period", 200)
 	hub := script(t, "", "star:1030", "--sim", "--protocol", "babel")

@@ -3,7 +3,6 @@ package hopcount
 import (
 	"fmt"
 	"net/netip"
-	"strings"
 	"time"
 
 	"udprip/internal/node"
@@ -56,16 +55,6 @@ type Protocol struct {
 	// noInfinity is set if other routers of the protocol may take Unreachable for a number of hops.
 	noInfinity bool
 	newFormat  func(keys []Key) format
-}
-
-// Named returns the protocol with this name, in any case.
-func Named(name string) (Protocol, bool) {
-	for _, p := range []Protocol{Measured, RIPv2} {
-		if strings.EqualFold(p.Name, name) {
-			return p, true
-		}
-	}
-	return Protocol{}, false
 }
 
 // MaxCost is the highest sum of link costs that is reachable.
