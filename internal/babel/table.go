@@ -79,11 +79,10 @@ func (t *table) ensure(prefix netip.Prefix) *dest {
 	return d
 }
 
-func (t *table) add(d *dest, from *neighbor) *route {
+func (t *table) add(d *dest, from *neighbor) {
 	t.routes++
 	from.offers++
 	d.routes = append(d.routes, route{from: from, trend: trend{metric: Infinity}})
-	return &d.routes[len(d.routes)-1]
 }
 
 // remove reports whether any route matched.

@@ -31,7 +31,7 @@ func (r *Router) cost(link node.Link) uint8 { return uint8(cmp.Or(r.policy(link)
 // SetPolicy changes only the routes that the new Policy makes different.
 func (r *Router) SetPolicy(now time.Time, link node.Link, policy host.Policy) {
 	before := r.policy(link)
-	if reflect.DeepEqual(before.Policy, policy) { // It tells an empty host.Filter from none.
+	if reflect.DeepEqual(before.Policy, policy) { // It tells an empty Filter from none.
 		return
 	}
 	after := &linkPolicy{Policy: policy}

@@ -76,11 +76,6 @@ func (s Subnet) claim() int {
 // Subnets is all that a host is connected to.
 type Subnets []Subnet
 
-// IPv4 leaves out the others, for a protocol that has only this family.
-func (all Subnets) IPv4() Subnets {
-	return slices.DeleteFunc(slices.Clone(all), func(s Subnet) bool { return !s.Addr.Addr().Is4() })
-}
-
 // LinkLocals returns a link's IPv6 link-local addresses, the lowest first. We send from that
 // one, since an address that was set by hand, and that neighbors know, is usually low.
 func (all Subnets) LinkLocals(link node.Link) (addrs []netip.Addr) {

@@ -9,9 +9,9 @@ import (
 	"syscall"
 	"time"
 
-	"udprip/internal/host"
-
 	"golang.org/x/sys/unix"
+
+	"udprip/internal/host"
 )
 
 // Watcher is told what the host has. Its functions are optional, are called one at a
