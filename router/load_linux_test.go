@@ -171,9 +171,10 @@ func TestAnUpdateGetsThroughAFullQueue(t *testing.T) {
 	// The shield goes up at the first backlog that the router reads in full batches.
 	fill()
 	Must(t, router.cmd.Process.Signal(syscall.SIGCONT))
-	router.await("the second socket", func() bool {
+	// The second socket shows before its filter is attached, but the router reads on only after that.
+	router.await("two sockets with empty queues", func() bool {
 		sockets, _ := os.ReadFile("/proc/net/udp")
-		return strings.Count(string(sockets), fmt.Sprintf("0101007F:%04X", neighbor.router.Port())) == 2
+		return strings.Count(string(sockets), fmt.Sprintf("0101007F:%04X 00000000:0000 07 00000000:00000000", neighbor.router.Port())) == 2
 	})
 	router.ask("stats --json")
 	fill()
