@@ -20,6 +20,8 @@ import (
 type dualMachine struct {
 	*machine
 	kernel *netlink.Handle
+	// tend, if set, works around a fault of the machine's router while a test waits for routes.
+	tend func()
 }
 
 // dualNetwork holds machines by their numbers, so the first is nil.
@@ -139,6 +141,11 @@ func (network dualNetwork) settles(want routing, limit time.Duration) {
 	t.Helper()
 	var wrong string
 	right := func() bool {
+		for _, m := range network[1:] {
+			if m.tend != nil {
+				m.tend()
+			}
+		}
 		wrong = network.wrongRoute(want)
 		return wrong == ""
 	}

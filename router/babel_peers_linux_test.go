@@ -17,21 +17,21 @@ func TestBabelWorksWithTheOthers(t *testing.T) {
 	t.Parallel()
 	var running sync.WaitGroup
 	for name, test := range map[string]func(*testing.T){
-		"babeld ring":            ringWith(babeld),
-		"BIRD ring":              ringWith(birdBabel),
-		"FRR ring":               ringWith(frrBabel),
+		"babeld ring":            ringWith(babeld, brisk),
+		"BIRD ring":              ringWith(birdBabel, brisk),
+		"FRR ring":               ringWith(frrBabel, besideFRR),
 		"ring of all four":       ringOfAllFour,
-		"babeld restarts":        restartsBeside(babeld),
-		"BIRD restarts":          restartsBeside(birdBabel),
-		"FRR restarts":           restartsBeside(frrBabel),
+		"babeld restarts":        restartsBeside(babeld, brisk),
+		"BIRD restarts":          restartsBeside(birdBabel, brisk),
+		"FRR restarts":           restartsBeside(frrBabel, besideFRR),
 		"babeld keys":            keysWithBabeld,
 		"BIRD keys":              keysWithBIRD,
 		"babeld without IPv4":    ipv4OverIPv6WithBabeld,
 		"babeld round trips":     roundTripsWithBabeld(""),
 		"babeld unicast Hellos":  roundTripsWithBabeld("default unicast true"),
-		"babeld neighbors":       unicastOnlyTo(babeld),
-		"BIRD neighbors":         unicastOnlyTo(birdBabel),
-		"FRR neighbors":          unicastOnlyTo(frrBabel),
+		"babeld neighbors":       unicastOnlyTo(babeld, brisk),
+		"BIRD neighbors":         unicastOnlyTo(birdBabel, brisk),
+		"FRR neighbors":          unicastOnlyTo(frrBabel, besideFRR),
 		"babeld source-specific": sourceSpecificFromBabeld,
 		"BIRD source-specific":   sourceSpecificFromBIRD,
 		"tshark":                 tsharkReadsAllWeSend,
@@ -73,10 +73,10 @@ func (network dualNetwork) healsAndReturns() {
 }
 
 // ringWith cuts between ours and a peer, so each has to pass on the other's requests for a new seqno.
-func ringWith(peer speaker) func(*testing.T) {
+func ringWith(peer speaker, o babelOptions) func(*testing.T) {
 	return func(t *testing.T) {
 		network := dualRing(t, 5)
-		routers := network.run(brisk, ourBabel, peer, ourBabel, ourBabel, peer)
+		routers := network.run(o, ourBabel, peer, ourBabel, ourBabel, peer)
 		network.healsAndReturns()
 		routers[1].understoodAll()
 		routers[3].understoodAll()
@@ -85,7 +85,7 @@ func ringWith(peer speaker) func(*testing.T) {
 
 func ringOfAllFour(t *testing.T) {
 	network := dualRing(t, 5)
-	routers := network.run(brisk, ourBabel, babeld, frrBabel, ourBabel, birdBabel)
+	routers := network.run(besideFRR, ourBabel, babeld, frrBabel, ourBabel, birdBabel)
 	network.healsAndReturns()
 	routers[1].understoodAll()
 	routers[4].understoodAll()
@@ -111,10 +111,10 @@ func tradeSubnets(a, b *dualMachine, number int) (withdraw func()) {
 	}
 }
 
-func restartsBeside(peer speaker) func(*testing.T) {
+func restartsBeside(peer speaker, o babelOptions) func(*testing.T) {
 	return func(t *testing.T) {
 		network := dualLine(t, 3)
-		ours := network.run(brisk, ourBabel, peer, ourBabel)[1]
+		ours := network.run(o, ourBabel, peer, ourBabel)[1]
 		network.carries(alongTheLine)
 		for turn, signal := range []os.Signal{syscall.SIGTERM, syscall.SIGKILL} {
 			ours = network[1].restart(ours, signal)
@@ -126,12 +126,12 @@ func restartsBeside(peer speaker) func(*testing.T) {
 }
 
 // unicastOnlyTo loses all multicast from us. None of the peers can do without it in the other direction.
-func unicastOnlyTo(peer speaker) func(*testing.T) {
+func unicastOnlyTo(peer speaker, o babelOptions) func(*testing.T) {
 	return func(t *testing.T) {
 		network := dualLine(t, 2)
 		network[2].drop("ip6 daddr ff02::1:6 iifname to1")
-		peer(network[2], brisk)
-		ours := network[1].ourBabel(babelOptions{hello: briskHello, more: fmt.Sprintf("neighbors = [%q]\n", network[2].linkLocal("to1"))})
+		peer(network[2], o)
+		ours := network[1].ourBabel(babelOptions{hello: o.hello, more: fmt.Sprintf("neighbors = [%q]\n", network[2].linkLocal("to1"))})
 		network.carries(alongTheLine)
 		withdraw := tradeSubnets(network[1], network[2], 10)
 		ours.understoodAll() // Not later: when babeld loses a subnet, it retracts the wrong prefix, often a malformed one.

@@ -29,6 +29,9 @@ type babelOptions struct {
 
 var brisk = babelOptions{hello: briskHello}
 
+// besideFRR is slower, since FRR keeps losing a neighbor whose Hellos are brisk.
+var besideFRR = babelOptions{hello: calmHello}
+
 // A speaker starts an implementation of Babel that advertises the machine's subnets.
 type speaker func(*dualMachine, babelOptions) *process
 
@@ -188,6 +191,14 @@ func (m *dualMachine) frrBabel(babelOptions) (p *process) {
 	time.Sleep(300 * time.Millisecond) // For 200 ms its router ID is zero, which no update may have. It shows that nowhere.
 	for _, name := range m.cables() {
 		configure("interface "+name, "babel wired", "babel hello-interval 1000", "babel update-interval 4000", "router babel", "network "+name)
+	}
+	// Told twice that an interface is up, FRR fails to join the group again, and gives the interface up (FRRouting/frr#13569).
+	failedJoin, mended := regexp.MustCompile(`IPV6_JOIN_GROUP\) on interface '(\w+)'`), 0
+	m.tend = func() {
+		for _, found := range failedJoin.FindAllStringSubmatch(p.log.String(), -1)[mended:] {
+			configure("router babel", "no network "+found[1], "network "+found[1])
+			mended++
+		}
 	}
 	return p
 }
